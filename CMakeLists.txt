@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.22)
+project(devia VERSION 1.0.0 DESCRIPTION "Collisional plasmas with deviational particles" LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+option(DEVIA_WERROR "Treat compiler warnings as errors" OFF)
+option(DEVIA_TESTS "Build the tests, if GoogleTest is found" ON)
+add_compile_options(-Wall -Wextra $<$<BOOL:${DEVIA_WERROR}>:-Werror>)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(devia_library STATIC ${sources})
+add_library(devia::devia ALIAS devia_library)
+set_target_properties(devia_library PROPERTIES OUTPUT_NAME devia EXPORT_NAME devia)
+target_include_directories(devia_library
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE src)
+target_compile_features(devia_library PUBLIC cxx_std_20)
+target_compile_definitions(devia_library PRIVATE DEVIA_VERSION="${PROJECT_VERSION}")
+target_compile_options(devia_library PRIVATE -fno-math-errno)
+target_link_libraries(devia_library PUBLIC MPI::MPI_CXX PRIVATE ${DEVIA_DEPENDENCIES})
+
+file(GLOB programs CONFIGURE_DEPENDS apps/*.cpp)
+foreach(source IN LISTS programs)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE devia::devia fmt::fmt)
+endforeach()
+
+if(DEVIA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace devia {
+
+/// The particles of one cell, as a structure of float32 arrays, or streams: the three components of
+/// the velocity, then the offset inside the cell along each axis of the box, in [0, 1). The sign bit of
+/// the x offset is the particle's sign.
+class Particles {
+ public:
+  /// Floats that a kernel may read or write past the capacity of each stream: one vector of the widest kind.
+  static constexpr std::size_t slack = 16;
+
+  explicit Particles(int dimensions) : dimensions_(dimensions) {}
+
+  int dimensions() const { return dimensions_; }
+  int streams() const { return 3 + dimensions_; }
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  std::size_t capacity() const { return pitch_ == 0 ? 0 : pitch_ - slack; }
+  std::size_t bytes() const { return sizeof(float) * pitch_ * streams(); }
+
+  float* stream(int s) { return data_.get() + std::size_t{pitch_} * s; }
+  const float* stream(int s) const { return data_.get() + std::size_t{pitch_} * s; }
+  float* velocity(int axis) { return stream(axis); }
+  const float* velocity(int axis) const { return stream(axis); }
+  float* offset(int axis) { return stream(3 + axis); }
+  const float* offset(int axis) const { return stream(3 + axis); }
+  bool negative(std::size_t i) const { return std::signbit(offset(0)[i]); }
+
+  /// Makes room for `count` particles in all, with a little to spare.
+  void reserve(std::size_t count) {
+    if (count > capacity()) reallocate(count + count / 8);
+  }
+  /// New particles have no values yet.
+  void resize(std::size_t count) {
+    reserve(count);
+    size_ = static_cast<std::uint32_t>(count);
+  }
+  void clear() { size_ = 0; }
+  /// Gives memory back if much of it lies unused.
+  void trim();
+
+  void append(const Particles& from, std::size_t first, std::size_t count);
+  void append(const Particles& from) { append(from, 0, from.size()); }
+  /// Adds one particle. `offsets` beyond the box's axes are ignored.
+  void add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets, bool negative = false);
+  void copy(std::size_t from, std::size_t to) {
+    for (int s = 0; s < streams(); ++s) stream(s)[to] = stream(s)[from];
+  }
+
+ private:
+  void reallocate(std::size_t capacity);
+
+  std::unique_ptr<float[]> data_;  // NOLINT(modernize-avoid-c-arrays): left uninitialised
+  std::uint32_t size_ = 0;
+  std::uint32_t pitch_ = 0;
+  int dimensions_;
+};
+
+/// All particles of one kind on this rank, by Cell::local.
+using Species = std::vector<Particles>;
+
+}  // namespace devia

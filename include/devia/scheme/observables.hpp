@@ -1,0 +1,36 @@
+#pragma once
+
+#include "devia/grid/field.hpp"
+
+namespace devia {
+
+/// Cell averages of the whole f at one time.
+struct Observables {
+  explicit Observables(const Grid& grid)
+      : density(grid, {even}),
+        temperature(grid, {even}),
+        velocity(grid, {odd_x, odd_y, odd_z}),
+        electric_field(grid, {odd_x, odd_y, odd_z}),
+        heat_flux(grid, {odd_x, odd_y, odd_z}),
+        stress(grid, {even, odd_x | odd_y, odd_x | odd_z, even, odd_y | odd_z, even}) {}
+
+  Field density;
+  Field temperature;
+  Field velocity;
+  Field electric_field;
+  Field heat_flux;
+  Field stress;  ///< traceless: xx, xy, xz, yy, yz, zz
+};
+
+/// Sums over the whole box, the same on every rank.
+struct Totals {
+  double mass = 0;
+  Vec3 momentum{};
+  double kinetic_energy = 0;
+  double field_energy = 0;
+  Count positive = 0;  ///< all particles of `pic` count as positive
+  Count negative = 0;
+  Count coarse = 0;
+};
+
+}  // namespace devia

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "devia/grid/field.hpp"
+#include "devia/particles/particles.hpp"
+
+namespace devia {
+
+/// The numbers of a run that are the same on every rank.
+struct Clock {
+  Count step = 0;
+  double time = 0;
+  double dt = 0;    ///< the last step's length
+  double lead = 0;  ///< velocities are at `time`; positions have drifted on to `time + lead`
+  double weight = 0;
+  double coarse_weight = 0;  ///< 0 while there are no coarse particles
+  double since_renewal = 0;  ///< time since the coarse particles were drawn
+  double since_resampling = 0;
+  Count resampled_cells = 0;  ///< in the last step
+  Count particle_steps = 0;   ///< of all kinds, since t = 0
+
+  /// Calls visit(name, member) for each member.
+  template <class Self, class Visit>
+  static void for_each(Self& self, Visit&& visit) {
+    visit("step", self.step);
+    visit("time", self.time);
+    visit("dt", self.dt);
+    visit("lead", self.lead);
+    visit("weight", self.weight);
+    visit("coarse_weight", self.coarse_weight);
+    visit("since_renewal", self.since_renewal);
+    visit("since_resampling", self.since_resampling);
+    visit("resampled_cells", self.resampled_cells);
+    visit("particle_steps", self.particle_steps);
+  }
+};
+
+/// Everything that the next step depends on, and so what a checkpoint holds. Halos are not part of it.
+struct State {
+  explicit State(const Grid& grid);
+
+  Clock clock;
+  Field fluid;       ///< M, as densities of mass, momentum (3) and energy; `pic` keeps its mass density here
+  Field potential;   ///< φ
+  Field closure;     ///< stress (5) and heat flux (3) of f_d, averaged over the last step
+  Field carry;       ///< low moments of f_d that no particle carries yet
+  Field smoothing;   ///< collision times that have passed in each cell since it was resampled
+  Species particles;  ///< the signed particles, or those of `pic`
+  Species coarse;
+
+  /// Calls visit(name, member) for each Field.
+  template <class Self, class Visit>
+  static void for_each_field(Self& self, Visit&& visit) {
+    visit("fluid", self.fluid);
+    visit("potential", self.potential);
+    visit("closure", self.closure);
+    visit("carry", self.carry);
+    visit("smoothing", self.smoothing);
+  }
+
+  /// Calls visit(name, member) for each Species.
+  template <class Self, class Visit>
+  static void for_each_species(Self& self, Visit&& visit) {
+    visit("particles", self.particles);
+    visit("coarse", self.coarse);
+  }
+};
+
+}  // namespace devia

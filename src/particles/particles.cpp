@@ -1,0 +1,38 @@
+#include "devia/particles/particles.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <stdexcept>
+
+namespace devia {
+
+void Particles::trim() {
+  if (capacity() > size_ + size_ / 2 + 2 * slack) reallocate(size_ + size_ / 4);
+}
+
+void Particles::append(const Particles& from, std::size_t first, std::size_t count) {
+  const std::size_t end = size_;
+  resize(end + count);
+  for (int s = 0; s < streams(); ++s) std::copy_n(from.stream(s) + first, count, stream(s) + end);
+}
+
+void Particles::add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets, bool negative) {
+  const std::size_t i = size_;
+  resize(i + 1);
+  for (int a = 0; a < 3; ++a) stream(a)[i] = velocity[a];
+  for (int a = 0; a < dimensions_; ++a) offset(a)[i] = offsets[a];
+  if (negative) offset(0)[i] = -offsets[0];
+}
+
+void Particles::reallocate(std::size_t capacity) {
+  if (capacity > std::numeric_limits<std::int32_t>::max() - 2 * slack) {
+    throw std::length_error("more than 2^31 particles in one cell: raise particles.weight or grid.cells");
+  }
+  const std::size_t pitch = (capacity + 7) / 8 * 8 + slack;
+  auto data = std::make_unique_for_overwrite<float[]>(pitch * streams());  // NOLINT(modernize-avoid-c-arrays)
+  for (int s = 0; s < streams(); ++s) std::copy_n(stream(s), size_, data.get() + pitch * s);
+  data_ = std::move(data);
+  pitch_ = static_cast<std::uint32_t>(pitch);
+}
+
+}  // namespace devia
