@@ -10,13 +10,11 @@
 
 #include "devia/core/vec3.hpp"
 #include "devia/deck/config.hpp"
+#include "devia/grid/ownership.hpp"
 
 struct _p_DM;  // NOLINT(bugprone-reserved-identifier): PETSc's DM, without PETSc's headers
 
 namespace devia {
-
-/// For each axis, the first cell of each slice of ranks, and the axis's cell count last.
-using Ownership = std::array<std::vector<int>, 3>;
 
 /// One cell that this rank owns.
 struct Cell {
@@ -55,6 +53,9 @@ class Grid {
   /// This rank's brick: its first cell, and its cells along each axis.
   const Index3& begin() const { return begin_; }
   const Index3& extent() const { return extent_; }
+  Brick brick() const {
+    return {begin_, {begin_[0] + extent_[0], begin_[1] + extent_[1], begin_[2] + extent_[2]}};
+  }
   std::span<const Cell> cells() const { return cells_; }
   bool owns(const Index3& cell) const {
     for (int a = 0; a < 3; ++a) {
