@@ -28,29 +28,52 @@ bool any_set(std::initializer_list<const char*> names) {
 /// Sets a variable that the user has not set. A failure costs only start-up time.
 void suggest(const char* name, const char* value) { static_cast<void>(setenv(name, value, 0)); }
 
-/// On one node, Open MPI spends most of its start on a daemon and on probing networks that it will not use.
-[[maybe_unused]] void shorten_open_mpi_start() {
+constexpr const char* session_folder = "OMPI_MCA_orte_top_session_dir";
+
+/// Lets a lone process start without Open MPI's daemon. All such processes take one job number, and would
+/// delete each other's session folder, so each gets its own; MPI_Finalize removes it.
+[[maybe_unused]] bool isolate_singleton() {
+  if (any_set({"OMPI_MCA_ess_singleton_isolated", "OMPI_MCA_orte_tmpdir_base", session_folder})) return false;
+  std::string folder = fmt::format("{}/devia.XXXXXX", any_set({"TMPDIR"}) ? environment("TMPDIR") : "/tmp");
+  if (mkdtemp(folder.data()) == nullptr || setenv(session_folder, folder.c_str(), 1) != 0) return false;
+  suggest("OMPI_MCA_ess_singleton_isolated", "1");
+  return true;
+}
+
+/// On one node, Open MPI spends most of its start on probing networks and devices that it will not use.
+[[maybe_unused]] void skip_fabrics(bool alone) {
+  suggest("HWLOC_COMPONENTS", "-gl,-opencl,-pci");
+  if (any_set({"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl"})) return;
+  suggest("OMPI_MCA_pml", "ob1");
+  suggest("OMPI_MCA_btl", alone ? "self" : "self,vader");
+}
+
+/// Returns whether a session folder was set, which a child process must not inherit.
+bool shorten_mpi_start() {
+#ifdef OPEN_MPI
   const bool by_mpirun = any_set({"OMPI_COMM_WORLD_SIZE"});
   const bool alone =
       !by_mpirun && !any_set({"PMIX_RANK", "PMI_RANK", "PMI_FD", "ALPS_APP_PE", "SLURM_STEP_ID"});
   const bool one_node = by_mpirun
                             ? environment("OMPI_COMM_WORLD_SIZE") == environment("OMPI_COMM_WORLD_LOCAL_SIZE")
                             : alone || environment("SLURM_STEP_NUM_NODES") == "1";
-  if (alone) suggest("OMPI_MCA_ess_singleton_isolated", "1");
-  if (one_node && !any_set({"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl"})) {
-    suggest("OMPI_MCA_pml", "ob1");
-    suggest("OMPI_MCA_btl", alone ? "self" : "self,vader");
-  }
+  if (one_node) skip_fabrics(alone);
+  return OMPI_MAJOR_VERSION < 5 && alone && isolate_singleton();
+#else
+  return false;
+#endif
 }
 
 bool start_mpi() {
   int started = 0;
   check_mpi(MPI_Initialized(&started));
   if (started != 0) return false;
-#ifdef OPEN_MPI
-  shorten_open_mpi_start();
-#endif
+  const bool isolated = shorten_mpi_start();
   check_mpi(MPI_Init(nullptr, nullptr));
+  if (isolated) {
+    static_cast<void>(unsetenv(session_folder));
+    static_cast<void>(unsetenv("OMPI_MCA_ess_singleton_isolated"));
+  }
   return true;
 }
 
