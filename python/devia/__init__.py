@@ -1,0 +1,1 @@
+"""Reads, draws and judges the output of Devia, and runs studies with it."""

@@ -1,0 +1,44 @@
+"""Fixtures of the whole-program tests. They run the program named by $DEVIA, or build/devia."""
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+from support import DEVIA, Runner  # noqa: E402
+
+
+def runner(folder):
+    if not DEVIA.is_file():
+        pytest.fail(f"{DEVIA} does not exist: build it, or name the program in $DEVIA", pytrace=False)
+    return Runner(folder)
+
+
+@pytest.fixture
+def devia(tmp_path):
+    """Runs devia in the test's own folder, and checks its exit status.
+
+        run = devia("landau_linear", {"grid.cells": 32, "time.end": 2}, ranks=3)
+        run.history["mass"], run.summary["steps"], run.snapshots[-1]["E/x"], run.mesh("density"), run.times
+        run.errors()["E_x"]                                  # against the judge, as a fraction
+        assert_same_bits(run, other)                         # from support
+        devia(deck, {}, "--restart", directory=run.directory)
+        devia(deck, {"grid.cels": 8}, status=2).stderr
+        run = devia.start(deck); run.process.send_signal(SIGUSR1); run.wait(status=75)
+
+    A deck is an example's name, a path or a deck's text. `timeout` and `env` may be given, and other keywords
+    go to Popen. A run keeps what it has read: after a restart, read from the new run.
+
+    The judge caches each solution, but a fresh machine has none. Its cost grows with time.end, and with A
+    times the density. To t = 5 at A = 10, a wave of amplitude up to 0.01 takes about 2 s, one of 0.4 about
+    5 s; a uniform plasma, BGK and no collisions take less. So prefer small amplitudes and short runs, and
+    keep the plasma, time.end and output.interval the same between tests: cells, method, particles, seed and
+    ranks do not enter the solution. `run.errors(degree=14)` is cheaper still, where collisions are strong.
+    """
+    with runner(tmp_path) as run:
+        yield run
+
+
+@pytest.fixture(scope="module")
+def module_devia(tmp_path_factory):
+    """The same, for a fixture whose run several tests of one file share."""
+    with runner(tmp_path_factory.mktemp("shared")) as run:
+        yield run
