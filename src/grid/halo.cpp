@@ -9,14 +9,6 @@
 
 namespace devia {
 
-Brick with_halo(Brick brick, int dimensions) {
-  for (int a = 0; a < dimensions; ++a) {
-    brick.begin[a] -= Grid::halo;
-    brick.end[a] += Grid::halo;
-  }
-  return brick;
-}
-
 Halo::Halo(const Box& box, MPI_Comm comm, const Ownership& ownership)
     : comm_(comm), shared_(size_of(comm) > 1) {
   const int me = rank_in(comm);

@@ -12,9 +12,6 @@
 
 namespace devia {
 
-/// A brick with the halo of a Field around it.
-Brick with_halo(Brick brick, int dimensions);
-
 /// Fills the halo of one rank's brick. The halo may be wider than a brick, which a DMDA's own ghosts
 /// refuse. One exchange fetches each foreign cell once; periodic and mirror images are then local copies.
 class Halo {

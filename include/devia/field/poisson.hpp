@@ -7,6 +7,21 @@
 
 namespace devia {
 
+class PotentialSolver;
+
+/// Up to this size every rank solves the whole grid, and the bits do not depend on the ranks.
+inline constexpr Count most_gathered_cells = 32768;
+
+enum class PoissonMethod {
+  none,       ///< there is no field
+  gathered,   ///< FFTW on the whole grid, on every rank
+  slabs,      ///< a PETSc KSP, preconditioned by FFTW3-MPI
+  multigrid,  ///< a PETSc KSP: conjugate gradients, preconditioned by a V-cycle
+};
+
+/// The method that `field.solver` comes to on a grid and a number of ranks.
+PoissonMethod poisson_method(const Box& box, int ranks, const Config::Field& settings);
+
 /// Solves ∇²φ = λ (ρ − mean ρ) with mean φ = 0, so that E = −∇φ and the force on a particle is ∇φ.
 /// The Laplacian is the fourth-order (−1, 16, −30, 16, −1)/12h² along each axis, and φ is even at a wall.
 class Poisson {
@@ -22,11 +37,11 @@ class Poisson {
   void solve(const Field& density, Field& potential);
 
   /// Krylov iterations of the last solve.
-  int iterations() const;
+  int iterations() const { return iterations_; }
 
  private:
-  struct Solver;
-  std::unique_ptr<Solver> solver_;
+  std::unique_ptr<PotentialSolver> solver_;
+  int iterations_ = 0;
 };
 
 }  // namespace devia

@@ -15,7 +15,9 @@ inline constexpr unsigned even = 0, odd_x = 1, odd_y = 2, odd_z = 4;
 class Field {
  public:
   Field(const Grid& grid, std::vector<unsigned> parities)
-      : grid_(&grid), parities_(std::move(parities)), values_(parities_.size() * grid.padded_size() + slack) {}
+      : grid_(&grid),
+        parities_(std::move(parities)),
+        values_(parities_.size() * grid.padded_size() + slack) {}
 
   const Grid& grid() const { return *grid_; }
   int components() const { return static_cast<int>(parities_.size()); }

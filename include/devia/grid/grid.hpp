@@ -94,4 +94,13 @@ class Grid {
   std::unique_ptr<Petsc> petsc_;
 };
 
+/// A brick with the halo of a Field around it.
+inline Brick with_halo(Brick brick, int dimensions) {
+  for (int a = 0; a < dimensions; ++a) {
+    brick.begin[a] -= Grid::halo;
+    brick.end[a] += Grid::halo;
+  }
+  return brick;
+}
+
 }  // namespace devia

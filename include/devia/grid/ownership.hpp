@@ -44,6 +44,12 @@ struct Brick {
 
   int extent(int axis) const { return std::max(end[axis] - begin[axis], 0); }
   Count size() const { return Count{extent(0)} * extent(1) * extent(2); }
+  bool contains(const Index3& cell) const {
+    for (int a = 0; a < 3; ++a) {
+      if (cell[a] < begin[a] || cell[a] >= end[a]) return false;
+    }
+    return true;
+  }
   /// A cell's place in the brick, x fastest.
   Count place(const Index3& cell) const {
     return cell[0] - begin[0] + extent(0) * (cell[1] - begin[1] + Count{extent(1)} * (cell[2] - begin[2]));

@@ -1,0 +1,219 @@
+#include <fmt/format.h>
+#include <petscdm.h>
+#include <petscksp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "devia/core/error.hpp"
+#include "devia/core/parallel.hpp"
+#include "field/multigrid.hpp"
+#include "field/potential_solver.hpp"
+#include "field/slab_transform.hpp"
+
+namespace devia {
+namespace {
+
+using Vector = PetscHandle<Vec, VecDestroy>;
+
+/// Runs map(input, output) on the arrays of two vectors, inside a callback, which no exception may leave.
+template <class Map>
+PetscErrorCode on_arrays(Vec from, Vec to, Map map) {
+  const double* input = nullptr;
+  double* output = nullptr;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(from, &input));
+  PetscCall(VecGetArrayWrite(to, &output));
+  try {
+    map(input, output);
+  } catch (const std::exception& error) {
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", error.what());
+  }
+  PetscCall(VecRestoreArrayWrite(to, &output));
+  PetscCall(VecRestoreArrayRead(from, &input));
+  PetscFunctionReturn(static_cast<PetscErrorCode>(0));
+}
+
+/// Returns the mean that it took out.
+double remove_mean(Vec vector, Count cells) {
+  double sum = 0;
+  check_petsc(VecSum(vector, &sum));
+  const double mean = sum / static_cast<double>(cells);
+  if (std::isfinite(mean)) check_petsc(VecShift(vector, -mean));
+  return mean;
+}
+
+/// Solves −∇²u = ρ − mean ρ, whose matrix is symmetric and positive but for the constants; φ = −λu.
+class KrylovSolver final : public PotentialSolver {
+ public:
+  KrylovSolver(const Grid& grid, double strength, FieldSolver preconditioner)
+      : grid_(grid), strength_(strength), padded_(grid, {even}) {
+    check_petsc(DMCreateGlobalVector(grid.dm(), charge_.out()));
+    check_petsc(VecDuplicate(charge_, solution_.out()));
+    make_laplacian();
+    check_petsc(KSPCreate(grid.comm(), ksp_.out()));
+    check_petsc(KSPSetTolerances(ksp_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most_iterations));
+    if (preconditioner == FieldSolver::fft) {
+      use_transforms();
+    } else {
+      use_multigrid();
+    }
+    take_options();
+  }
+
+  int solve(const Field& density, Field& potential) override {
+    const bool finite = load_charge(density) && iterate();
+    if (!finite) {
+      std::fill_n(potential[0], grid_.padded_size(), std::numeric_limits<double>::quiet_NaN());
+      return 0;
+    }
+    const double* u = nullptr;
+    check_petsc(VecGetArrayRead(solution_, &u));
+    for (const Cell& cell : grid_.cells()) potential[0][cell.at] = -strength_ * u[cell.local];
+    check_petsc(VecRestoreArrayRead(solution_, &u));
+    potential.fill_halo();
+    PetscInt iterations = 0;
+    check_petsc(KSPGetIterationNumber(ksp_, &iterations));
+    return static_cast<int>(iterations);
+  }
+
+ private:
+  static constexpr double tolerance = 1e-9;
+  static constexpr PetscInt most_iterations = 1000;
+
+  /// −∇² to fourth order. Differences come first, as they are exact for a smooth field.
+  void apply_laplacian(const double* input, double* output) {
+    const auto cells = grid_.cells();
+    const int row = grid_.extent()[0];
+    for (std::size_t i = 0; i < cells.size(); i += row) std::copy_n(input + i, row, padded_[0] + cells[i].at);
+    padded_.fill_halo();
+    for (std::size_t first = 0; first < cells.size(); first += row) {
+      const double* u = padded_[0] + cells[first].at;
+      double* result = output + first;
+      std::fill_n(result, row, 0.0);
+      for (int a = 0; a < grid_.dimensions(); ++a) {
+        const std::ptrdiff_t s = grid_.stride(a);
+        const double scale = 1 / (12 * square(grid_.box().spacing(a)));
+        for (int i = 0; i < row; ++i) {
+          const double near = (u[i] - u[i - s]) + (u[i] - u[i + s]);
+          const double far = (u[i] - u[i - 2 * s]) + (u[i] - u[i + 2 * s]);
+          result[i] += scale * (16 * near - far);
+        }
+      }
+    }
+  }
+
+  static PetscErrorCode multiply(Mat matrix, Vec from, Vec to) {
+    KrylovSolver* self = nullptr;
+    if (const PetscErrorCode code = MatShellGetContext(matrix, &self); code != 0) return code;
+    return on_arrays(from, to, [&](const double* in, double* out) { self->apply_laplacian(in, out); });
+  }
+
+  static PetscErrorCode invert(PC pc, Vec from, Vec to) {
+    SlabTransform* slabs = nullptr;
+    if (const PetscErrorCode code = PCShellGetContext(pc, &slabs); code != 0) return code;
+    return on_arrays(from, to, [&](const double* in, double* out) { slabs->invert(in, out); });
+  }
+
+  void make_laplacian() {
+    const auto own = static_cast<PetscInt>(grid_.cells().size());
+    const auto all = static_cast<PetscInt>(grid_.box().cell_count());
+    check_petsc(MatCreateShell(grid_.comm(), own, own, all, all, this, laplacian_.out()));
+    check_petsc(MatShellSetOperation(laplacian_, MATOP_MULT, reinterpret_cast<void (*)()>(&multiply)));
+    check_petsc(MatSetOption(laplacian_, MAT_SYMMETRIC, PETSC_TRUE));
+    PetscHandle<MatNullSpace, MatNullSpaceDestroy> constants;
+    check_petsc(MatNullSpaceCreate(grid_.comm(), PETSC_TRUE, 0, nullptr, constants.out()));
+    check_petsc(MatSetNullSpace(laplacian_, constants));
+  }
+
+  PC preconditioner() const {
+    PC pc = nullptr;
+    check_petsc(KSPGetPC(ksp_, &pc));
+    return pc;
+  }
+
+  /// The preconditioner is the exact inverse, so once is enough.
+  void use_transforms() {
+    check_petsc(KSPSetOperators(ksp_, laplacian_, laplacian_));
+    check_petsc(KSPSetType(ksp_, KSPPREONLY));
+    check_petsc(PCSetType(preconditioner(), PCSHELL));
+    check_petsc(PCShellSetName(preconditioner(), "Fourier and cosine transforms"));
+    check_petsc(PCShellSetContext(preconditioner(), &slabs_.emplace(grid_)));
+    check_petsc(PCShellSetApply(preconditioner(), &invert));
+  }
+
+  void use_multigrid() {
+    const Matrix second_order = set_up_multigrid(preconditioner(), grid_);
+    check_petsc(KSPSetOperators(ksp_, laplacian_, second_order));
+    check_petsc(KSPSetType(ksp_, KSPCG));
+  }
+
+  /// Every rank reads the same options, so every rank fails on a bad one.
+  void take_options() {
+    try {
+      check_petsc(KSPSetFromOptions(ksp_));
+      prefer_natural_norm();
+      check_petsc(KSPSetUp(ksp_));
+    } catch (const std::runtime_error& error) {
+      throw InputError(
+          fmt::format("the field solver could not be set up with these PETSc options: {}", error.what()));
+    }
+  }
+
+  /// CG's own norm is the L2 error of E, and costs no reduction. Other methods do not offer it.
+  void prefer_natural_norm() {
+    KSPType type = nullptr;
+    PetscBool chosen = PETSC_FALSE;
+    check_petsc(KSPGetType(ksp_, &type));
+    check_petsc(PetscOptionsHasName(nullptr, nullptr, "-ksp_norm_type", &chosen));
+    if (std::string_view(type) == KSPCG && chosen == PETSC_FALSE)
+      check_petsc(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
+  }
+
+  /// Returns whether the charge is finite.
+  bool load_charge(const Field& density) {
+    double* charge = nullptr;
+    check_petsc(VecGetArrayWrite(charge_, &charge));
+    for (const Cell& cell : grid_.cells()) charge[cell.local] = density[0][cell.at];
+    check_petsc(VecRestoreArrayWrite(charge_, &charge));
+    // The rounding of the first mean can be as large as all of a faint charge, and no φ could answer it.
+    const Count cells = grid_.box().cell_count();
+    return std::isfinite(remove_mean(charge_, cells)) && std::isfinite(remove_mean(charge_, cells));
+  }
+
+  /// Returns whether the solution is finite.
+  bool iterate() {
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    check_petsc(KSPSolve(ksp_, charge_, solution_));
+    check_petsc(KSPGetConvergedReason(ksp_, &reason));
+    if (reason == KSP_DIVERGED_NANORINF) return false;
+    if (reason < 0) {
+      throw RunError(
+          fmt::format("the field solver did not converge ({}): check the PETSc options, or set "
+                      "field.solver = fft",
+                      KSPConvergedReasons[reason]));
+    }
+    return true;
+  }
+
+  const Grid& grid_;
+  double strength_;
+  Field padded_;
+  std::optional<SlabTransform> slabs_;
+  Vector charge_;
+  Vector solution_;
+  Matrix laplacian_;
+  PetscHandle<KSP, KSPDestroy> ksp_;
+};
+
+}  // namespace
+
+std::unique_ptr<PotentialSolver> krylov_solver(const Grid& grid, double strength,
+                                               FieldSolver preconditioner) {
+  return std::make_unique<KrylovSolver>(grid, strength, preconditioner);
+}
+
+}  // namespace devia
