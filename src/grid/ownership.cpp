@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <limits>
-#include <optional>
 #include <span>
 
 #include "devia/core/error.hpp"
@@ -22,23 +20,9 @@ Count surface(const Box& box, const Index3& ranks) {
   return faces;
 }
 
-/// On a tie the slowest axis is split, which keeps rows whole.
-std::optional<Index3> least_surface(const Box& box, int ranks) {
-  std::optional<Index3> best;
-  for (int z = std::min(ranks, box.cells[2]); z >= 1; --z) {
-    if (ranks % z != 0) continue;
-    for (int y = std::min(ranks / z, box.cells[1]); y >= 1; --y) {
-      const Index3 trial{ranks / z / y, y, z};
-      if (ranks / z % y != 0 || trial[0] > box.cells[0]) continue;
-      if (!best || surface(box, trial) < surface(box, *best)) best = trial;
-    }
-  }
-  return best;
-}
-
 [[noreturn]] void refuse(const Box& box, int ranks) {
   int fewer = static_cast<int>(std::min<Count>(ranks, box.cell_count()));
-  while (fewer > 1 && !least_surface(box, fewer)) --fewer;
+  while (fewer > 1 && rank_grids(box, fewer).empty()) --fewer;
   throw InputError(fmt::format(
       "grid.cells: a grid of {} cannot be split over {} ranks, as each rank needs a brick of at least one "
       "cell; use more cells, or {} rank{}",
@@ -47,13 +31,26 @@ std::optional<Index3> least_surface(const Box& box, int ranks) {
 
 }  // namespace
 
+std::vector<Index3> rank_grids(const Box& box, int ranks) {
+  std::vector<Index3> shapes;
+  for (int z = std::min(ranks, box.cells[2]); z >= 1; --z) {
+    if (ranks % z != 0) continue;
+    for (int y = std::min(ranks / z, box.cells[1]); y >= 1; --y) {
+      if (ranks / z % y == 0 && ranks / z / y <= box.cells[0]) shapes.push_back({ranks / z / y, y, z});
+    }
+  }
+  std::ranges::stable_sort(shapes, {}, [&](const Index3& shape) { return surface(box, shape); });
+  return shapes;
+}
+
 Ownership even_ownership(const Box& box, int ranks) {
-  const std::optional<Index3> slices = least_surface(box, ranks);
-  if (!slices) refuse(box, ranks);
+  const std::vector<Index3> shapes = rank_grids(box, ranks);
+  if (shapes.empty()) refuse(box, ranks);
+  const Index3& slices = shapes.front();
   Ownership ownership;
   for (int a = 0; a < 3; ++a) {
-    for (Count s = 0; s <= (*slices)[a]; ++s) {
-      ownership[a].push_back(static_cast<int>(s * box.cells[a] / (*slices)[a]));
+    for (Count s = 0; s <= slices[a]; ++s) {
+      ownership[a].push_back(static_cast<int>(s * box.cells[a] / slices[a]));
     }
   }
   return ownership;

@@ -12,6 +12,10 @@ namespace devia {
 /// For each axis, the first cell of each slice of ranks, and the axis's cell count last.
 using Ownership = std::array<std::vector<int>, 3>;
 
+/// Every way to lay the ranks over the box, as ranks along each axis, the least surface between them first.
+/// On a tie the slowest axis is split, which keeps rows whole.
+std::vector<Index3> rank_grids(const Box& box, int ranks);
+
 /// Splits the box into near-equal bricks with the least surface between them. Throws InputError if it
 /// cannot take that many ranks.
 Ownership even_ownership(const Box& box, int ranks);
