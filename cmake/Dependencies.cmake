@@ -14,6 +14,7 @@ endif()
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(hwy REQUIRED)
 find_package(fmt REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
@@ -21,4 +22,4 @@ include_directories(SYSTEM ${RANDOM123_INCLUDE_DIR})
 
 set(DEVIA_DEPENDENCIES
   PkgConfig::PETSC ${FFTW_MPI_LIBRARY} PkgConfig::FFTW PkgConfig::MUPARSER HDF5::HDF5 Boost::program_options
-  hwy::hwy fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen)
+  hwy::hwy fmt::fmt nlohmann_json::nlohmann_json Eigen3::Eigen ZLIB::ZLIB)

@@ -1,0 +1,247 @@
+#include "devia/io/checkpoint.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <map>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "devia/core/parallel.hpp"
+#include "io/files.hpp"
+#include "io/hdf5.hpp"
+#include "io/particle_order.hpp"
+#include "io/seal.hpp"
+
+namespace devia {
+namespace {
+
+namespace fs = std::filesystem;
+using hdf5::Node;
+
+constexpr std::array<const char*, 6> stream_names{"velocity_x", "velocity_y", "velocity_z",
+                                                  "offset_x",   "offset_y",   "offset_z"};
+
+// Values by cell are stored as in memory, [component][z][y][x], with all three axes whatever the box.
+
+hdf5::Shape shape_of(int components, const Index3& cells) {
+  return {static_cast<hsize_t>(components), static_cast<hsize_t>(cells[2]), static_cast<hsize_t>(cells[1]),
+          static_cast<hsize_t>(cells[0])};
+}
+
+hdf5::Selection brick(const Grid& grid, int component) {
+  return {{shape_of(component, grid.begin()), shape_of(1, grid.extent())}};
+}
+
+/// Collective. The sum over the cells of a CRC-32 of each one's number and values. The seal vouches for the
+/// bytes that reached the file; this one, for their being those of the state, since a collective write of
+/// MPI-IO can fail without a word.
+std::uint64_t state_checksum(const State& state) {
+  const Grid& grid = state.fluid.grid();
+  const auto extend = [](uLong crc, const auto* values, std::size_t count) {
+    return count == 0 ? crc : crc32_z(crc, reinterpret_cast<const Bytef*>(values), count * sizeof(*values));
+  };
+  std::uint64_t sum = 0;
+  std::vector<double> values;
+  for (const Cell& cell : grid.cells()) {
+    values.assign(1, static_cast<double>(cell.number));
+    State::for_each_field(state, [&](const char*, const Field& field) {
+      for (int c = 0; c < field.components(); ++c) values.push_back(field[c][cell.at]);
+    });
+    uLong crc = extend(0, values.data(), values.size());
+    State::for_each_species(state, [&](const char*, const Species& species) {
+      const Particles& particles = species[cell.local];
+      for (int s = 0; s < particles.streams(); ++s) crc = extend(crc, particles.stream(s), particles.size());
+    });
+    sum += crc;
+  }
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, grid.comm()));
+  return sum;
+}
+
+void write_field(const Node& group, const std::string& name, const Field& field) {
+  const Grid& grid = field.grid();
+  const Node dataset = group.add_dataset<double>(name, shape_of(field.components(), grid.box().cells));
+  std::vector<double> values(grid.cells().size());
+  for (int c = 0; c < field.components(); ++c) {
+    for (const Cell& cell : grid.cells()) values[cell.local] = field[c][cell.at];
+    dataset.write(brick(grid, c), values);
+  }
+}
+
+void write_species(const Node& group, const Grid& grid, const Species& species, const ParticleOrder& order) {
+  group.add_dataset<Count>("count", shape_of(1, grid.box().cells))
+      .write(brick(grid, 0), cell_counts(species));
+  for (int s = 0; s < 3 + grid.dimensions(); ++s) {
+    const Node dataset = group.add_dataset<float>(stream_names[s], {static_cast<hsize_t>(order.total)});
+    const auto value = [&](std::size_t cell, std::size_t i) { return species[cell].stream(s)[i]; };
+    for (const Piece& piece : order.pieces) dataset.write(piece.places, piece.gather<float>(value));
+  }
+}
+
+/// The sizes of a state's parts over all ranks, and the places of its particles.
+struct Layout {
+  explicit Layout(const State& state) {
+    const Grid& grid = state.fluid.grid();
+    const Count cells = grid.box().cell_count();
+    State::for_each_field(state, [&](const char*, const Field& field) {
+      cell_bytes += cells * field.components() * Count{sizeof(double)};
+    });
+    State::for_each_species(state, [&](const char* name, const Species& species) {
+      const ParticleOrder& order = orders.try_emplace(name, grid, cell_counts(species)).first->second;
+      cell_bytes += cells * Count{sizeof(Count)};
+      particle_bytes += order.total * (3 + grid.dimensions()) * Count{sizeof(float)};
+    });
+  }
+
+  std::map<std::string, ParticleOrder> orders;
+  Count cell_bytes = 0;
+  Count particle_bytes = 0;
+};
+
+void write_state(const Node& root, const std::string& deck, const State& state, const Layout& layout) {
+  root.set("format_version", checkpoint_format);
+  root.set("software_version", DEVIA_VERSION);
+  root.set("deck", deck);
+  root.set("particle_bytes", layout.particle_bytes);
+  root.set("state_checksum", state_checksum(state));
+
+  const Node clock = root.add_group("clock");
+  Clock::for_each(state.clock, [&](const char* name, auto value) { clock.set(name, value); });
+  const Node fields = root.add_group("fields");
+  State::for_each_field(state,
+                        [&](const char* name, const Field& field) { write_field(fields, name, field); });
+  const Node kinds = root.add_group("species");
+  State::for_each_species(state, [&](const char* name, const Species& species) {
+    write_species(kinds.add_group(name), state.fluid.grid(), species, layout.orders.at(name));
+  });
+}
+
+[[noreturn]] void refuse_part(const fs::path& path, const std::string& name) {
+  throw InputError(
+      fmt::format("{}: its '{}' is missing, or has another shape than this run needs", path.string(), name));
+}
+
+/// Reads the parts of a state, and refuses one that does not fit.
+class Reader {
+ public:
+  Reader(const fs::path& path, const Grid& grid) : path_(path), grid_(grid) {}
+
+  Node open(const Node& group, const std::string& name) const {
+    if (!group.has(name)) refuse_part(path_, name);
+    return group.open(name);
+  }
+
+  void read_field(const Node& group, const std::string& name, Field& field) const {
+    const Node dataset = open(group, name, shape_of(field.components(), grid_.box().cells));
+    for (int c = 0; c < field.components(); ++c) {
+      const std::vector<double> values = dataset.read<double>(brick(grid_, c));
+      for (const Cell& cell : grid_.cells()) field[c][cell.at] = values[cell.local];
+    }
+  }
+
+  void read_species(const Node& group, Species& species) const {
+    const auto counts = open(group, "count", shape_of(1, grid_.box().cells)).read<Count>(brick(grid_, 0));
+    const ParticleOrder order(grid_, counts);
+    for (int s = 0; s < 3 + grid_.dimensions(); ++s) {
+      const Node dataset = open(group, stream_names[s], {static_cast<hsize_t>(order.total)});
+      if (s == 0) together(grid_.comm(), [&] { resize(species, counts); });
+      for (const Piece& piece : order.pieces) scatter(dataset.read<float>(piece.places), piece, s, species);
+    }
+  }
+
+ private:
+  Node open(const Node& group, const std::string& name, const hdf5::Shape& shape) const {
+    Node dataset = open(group, name);
+    if (dataset.shape() != shape) refuse_part(path_, name);
+    return dataset;
+  }
+
+  static void resize(Species& species, const std::vector<Count>& counts) {
+    for (std::size_t cell = 0; cell < counts.size(); ++cell) species[cell].resize(counts[cell]);
+  }
+
+  static void scatter(const std::vector<float>& values, const Piece& piece, int stream, Species& species) {
+    const float* next = values.data();
+    for (const Stretch& stretch : piece.stretches) {
+      std::copy_n(next, stretch.count, species[stretch.cell].stream(stream) + stretch.first);
+      next += stretch.count;
+    }
+  }
+
+  const fs::path& path_;
+  const Grid& grid_;
+};
+
+void require_readable(const fs::path& path) {
+  try {
+    const Descriptor file(path, O_RDONLY | O_NONBLOCK);
+  } catch (const std::system_error& error) {
+    throw InputError(error.what());
+  }
+  if (!fs::is_regular_file(path)) throw InputError(path.string() + " is not a checkpoint file");
+}
+
+}  // namespace
+
+void write_checkpoint(const fs::path& path, const std::string& deck, const State& state) {
+  MPI_Comm comm = state.fluid.grid().comm();
+  const Layout layout(state);
+  const Count bytes = layout.cell_bytes + layout.particle_bytes + static_cast<Count>(deck.size());
+  hdf5::File file(partial(path), comm, bytes, seal_bytes);
+  write_state(file.root(), deck, state, layout);
+  file.flush();
+  file.close();
+  seal(partial(path), comm);
+  on_root(comm, [&] {
+    publish(path);
+    Descriptor(fs::absolute(path).parent_path(), O_RDONLY).sync();
+  });
+}
+
+Checkpoint::Checkpoint(fs::path path, MPI_Comm comm) : path_(std::move(path)) {
+  on_root(comm, [&] { require_readable(path_); });
+  if (const auto damage = find_damage(path_, comm)) {
+    throw DamagedCheckpoint(fmt::format("the checkpoint {} is damaged: {}", path_.string(), *damage));
+  }
+  const hdf5::File file(path_, comm);
+  const Node root = file.root();
+  if (const int format = root.get<int>("format_version"); format > checkpoint_format) {
+    throw InputError(
+        fmt::format("{} has format version {}, and this Devia reads up to {}: use Devia {} or later",
+                    path_.string(), format, checkpoint_format, root.text("software_version")));
+  }
+  deck_ = root.text("deck");
+  particle_bytes_ = root.get<Count>("particle_bytes");
+  const Node clock = root.open("clock");
+  Clock::for_each(clock_, [&](const char* name, auto& value) {
+    if (!clock.has_attribute(name)) refuse_part(path_, name);
+    value = clock.get<std::remove_reference_t<decltype(value)>>(name);
+  });
+}
+
+void Checkpoint::restore(State& state) const {
+  const Grid& grid = state.fluid.grid();
+  const hdf5::File file(path_, grid.comm());
+  const Node root = file.root();
+  const Reader reader(path_, grid);
+  state.clock = clock_;
+  const Node fields = reader.open(root, "fields");
+  State::for_each_field(state,
+                        [&](const char* name, Field& field) { reader.read_field(fields, name, field); });
+  const Node kinds = reader.open(root, "species");
+  State::for_each_species(state, [&](const char* name, Species& species) {
+    reader.read_species(reader.open(kinds, name), species);
+  });
+  if (state_checksum(state) != root.get<std::uint64_t>("state_checksum")) {
+    throw DamagedCheckpoint(fmt::format(
+        "the checkpoint {} is damaged: its values are not those that were saved", path_.string()));
+  }
+}
+
+}  // namespace devia

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "devia/scheme/state.hpp"
+#include "io/hdf5.hpp"
+
+/// The groups and attributes that the openPMD standard 1.1 asks for.
+namespace devia::openpmd {
+
+/// Powers of the SI base units.
+struct Dimension {
+  double length = 0;
+  double mass = 0;
+  double time = 0;
+  double current = 0;
+};
+
+/// A mesh's axes, slowest first.
+struct Axes {
+  std::vector<std::string> labels;
+  std::vector<double> spacing;
+  std::vector<double> origin;
+  hdf5::Shape shape;
+};
+
+/// Collective. Writes the file SERIES_STEP.h5 of one iteration, whose group `fill` is handed to put
+/// `bytes` of values in. The file gets its name once it is whole.
+void write_iteration(const std::filesystem::path& path, MPI_Comm comm, const Clock& clock, Count bytes,
+                     bool with_particles, const std::function<void(const hdf5::Node&)>& fill);
+
+void describe_record(const hdf5::Node& record, const Dimension& dimension);
+void describe_mesh(const hdf5::Node& record, const Axes& axes, const Dimension& dimension);
+/// A dataset of cell averages. It is the record itself for a scalar.
+hdf5::Node add_mesh_component(const hdf5::Node& parent, const std::string& name, const Axes& axes);
+
+}  // namespace devia::openpmd
