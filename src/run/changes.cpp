@@ -1,0 +1,74 @@
+#include "run/changes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "devia/core/error.hpp"
+
+namespace devia {
+namespace {
+
+std::string without_blanks(std::string text) {
+  std::erase(text, ' ');
+  return text;
+}
+
+/// The values of a resolved deck, by "section.key".
+std::map<std::string, std::string> values_of(const Config& config) {
+  std::map<std::string, std::string> values;
+  std::istringstream lines(config.text);
+  std::string section;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with('[')) {
+      section = line.substr(1, line.find(']') - 1) + '.';
+    } else if (const auto equals = line.find(" = "); equals != std::string::npos && !line.starts_with('#')) {
+      values[section + without_blanks(line.substr(0, equals))] = line.substr(equals + 3);
+    }
+  }
+  return values;
+}
+
+bool is_free(const std::string& key) {
+  return key.starts_with("output.") || key.starts_with("checkpoint.") || key == "time.end" ||
+         key == "run.wall_time" || key == "run.balance" || key == "field.solver";
+}
+
+}  // namespace
+
+std::vector<Change> changes_of_course(const Config& stored, const Config& config) {
+  std::map<std::string, Change> all;
+  const Change unset{"", "not given", "not given"};
+  for (const auto& [key, value] : values_of(stored)) all.try_emplace(key, unset).first->second.before = value;
+  for (const auto& [key, value] : values_of(config)) all.try_emplace(key, unset).first->second.after = value;
+  std::vector<Change> changes;
+  for (const auto& [key, change] : all) {
+    if (is_free(key) || (key.starts_with("grid.") && stored.grid == config.grid)) continue;
+    if (without_blanks(change.before) != without_blanks(change.after)) {
+      changes.push_back({key, change.before, change.after});
+    }
+  }
+  std::ranges::stable_partition(changes,
+                                [](const Change& change) { return change.key.starts_with("grid."); });
+  std::ranges::stable_partition(changes, [](const Change& change) { return change.key == "grid.cells"; });
+  return changes;
+}
+
+std::vector<std::string> require_same_plasma(const Config& stored, const Config& config,
+                                             const std::string& source) {
+  std::vector<std::string> warnings;
+  for (const Change& change : changes_of_course(stored, config)) {
+    const std::string what = fmt::format("{}: is {} here, and {} in {}", config.where(change.key),
+                                         change.after, change.before, source);
+    const bool follows_count = config.run.method == Method::hdp && !config.particles.weight;
+    if (change.key != "time.step" && !(change.key == "particles.per_cell" && follows_count)) {
+      throw InputError(what + "; a restart cannot change it");
+    }
+    warnings.push_back(what + "; the run goes on with the new value");
+  }
+  return warnings;
+}
+
+}  // namespace devia

@@ -1,0 +1,131 @@
+#include "run/recorder.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <ctime>
+#include <system_error>
+
+#include "devia/core/parallel.hpp"
+#include "devia/io/checkpoint.hpp"
+#include "devia/io/snapshot.hpp"
+#include "io/files.hpp"
+
+namespace devia {
+
+Recorder::Recorder(Simulation& simulation, const Start& start, Directory& directory,
+                   const Stopwatch& stopwatch, const MemoryGauge& gauge, Console& console)
+    : simulation_(simulation),
+      comm_(simulation.grid().comm()),
+      directory_(directory),
+      stopwatch_(stopwatch),
+      gauge_(gauge),
+      earlier_(start.earlier),
+      synced_step_(start.checkpoint && start.keeps_output ? start.checkpoint->clock().step : -1) {
+  const auto timed = simulation.timers().scope(Phase::output);
+  if (start.config.output.phase_space) bins_ = velocity_bins(start.config);
+  on_root(comm_, [&] { prepare(start, console); });
+  write_summary("running");
+}
+
+void Recorder::prepare(const Start& start, Console& console) {
+  make_folder(directory_.path());
+  directory_.lock(0);
+  // From here on the run is unfinished, wherever a kill may fall.
+  remove_file(directory_.summary());
+  directory_.remove_after(synced_step_);
+  const History& history = history_.emplace(directory_.history(), synced_step_);
+  if (const Count last = history.last_kept().value_or(-1); last < synced_step_) {
+    console.warn(fmt::format("{} lacks the rows of steps {} to {}", directory_.history().string(), last + 1,
+                             synced_step_));
+  }
+  replace_text(directory_.deck(), start.config.text);
+  directory_.fields().announce();
+  if (bins_) directory_.phase_space().announce();
+}
+
+unsigned Recorder::add_row() {
+  if (!history_) return 0;
+  const auto timed = simulation_.timers().scope(Phase::output);
+  history_->add(simulation_.state().clock, simulation_.totals());
+  const double now = stopwatch_.seconds();
+  if (now - flushed_ < 0.5) return 0;
+  flushed_ = now;
+  try {
+    history_->flush();
+    return 0;
+  } catch (const std::system_error&) {
+    return output_failed;  // the checkpoint that follows tries again, and then all ranks hear the cause
+  }
+}
+
+void Recorder::write_snapshots() {
+  const auto timed = simulation_.timers().scope(Phase::output);
+  const Observables observables = simulation_.observe();
+  const Config& config = simulation_.config();
+  const State& state = simulation_.state();
+  on_root(comm_, [&] {
+    if (history_) history_->flush();
+  });
+  write_snapshot(directory_.fields().file(state.clock.step), config, state, observables);
+  if (bins_)
+    write_phase_space(directory_.phase_space().file(state.clock.step), config.run.method, state, *bins_);
+}
+
+void Recorder::write_checkpoint() {
+  const auto timed = simulation_.timers().scope(Phase::checkpoint);
+  const Config& config = simulation_.config();
+  const State& state = simulation_.state();
+  const Series checkpoints = directory_.checkpoints();
+  on_root(comm_, [&] {
+    if (history_) history_->sync();
+    make_folder(checkpoints.folder);
+    directory_.fields().sync_after(synced_step_);
+    directory_.phase_space().sync_after(synced_step_);
+  });
+  synced_step_ = state.clock.step;
+  devia::write_checkpoint(checkpoints.file(state.clock.step), config.text, state);
+  on_root(comm_, [&] { checkpoints.keep_newest(config.checkpoint.keep); });
+  write_summary("running");
+}
+
+void Recorder::write_summary(const std::string& status, const std::string& reason) {
+  const Clock& clock = simulation_.state().clock;
+  Summary summary{
+      status,  reason, clock.step, clock.time, clock.particle_steps, size_of(comm_), std::string(simd_name()),
+      earlier_};
+  summary.cost += cost();
+  on_root(comm_, [&] {
+    try {
+      if (history_) history_->flush();
+    } catch (const std::system_error&) {
+      if (status != "failed") throw;
+    }
+    devia::write_summary(directory_.summary(), summary);
+  });
+}
+
+double Recorder::checkpoint_bytes() const {
+  const Box& box = simulation_.config().grid;
+  const Totals& totals = simulation_.totals();
+  Count bytes =
+      (totals.positive + totals.negative + totals.coarse) * (3 + box.dimensions) * Count{sizeof(float)};
+  State::for_each_field(simulation_.state(), [&](const char*, const Field& field) {
+    bytes += box.cell_count() * field.components() * Count{sizeof(double)};
+  });
+  return static_cast<double>(bytes);
+}
+
+Cost Recorder::cost() const {
+  constexpr std::size_t phases = phase_names.size();
+  std::array<double, phases + 2> sums{};
+  for (std::size_t i = 0; i < phases; ++i) sums[i] = simulation_.timers().seconds(static_cast<Phase>(i));
+  sums[phases] = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+  sums[phases + 1] = static_cast<double>(gauge_.peak_bytes());
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, sums.data(), sums.size(), MPI_DOUBLE, MPI_SUM, comm_));
+  Cost cost{1, stopwatch_.seconds(), sums[phases], static_cast<Count>(sums[phases + 1]), {}};
+  for (std::size_t i = 0; i < phases; ++i) cost.phases[i] = sums[i] / size_of(comm_);
+  return cost;
+}
+
+}  // namespace devia
