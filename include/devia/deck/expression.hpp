@@ -7,7 +7,7 @@
 
 namespace devia {
 
-/// A formula in x, y and z.
+/// A formula in x, y and z. Copies share one evaluator, so they belong to one thread.
 class Expression {
  public:
   /// Throws InputError if `text` is no formula.
@@ -15,6 +15,7 @@ class Expression {
 
   double operator()(const Vec3& position) const;
   bool depends_on(int axis) const;
+  /// The formula in one spelling, however it was typed.
   const std::string& text() const;
 
  private:

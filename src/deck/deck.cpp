@@ -1,0 +1,185 @@
+#include "devia/deck/deck.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <set>
+#include <system_error>
+
+#include "deck/ini.hpp"
+#include "deck/keys.hpp"
+#include "deck/names.hpp"
+#include "deck/options.hpp"
+#include "deck/profiles.hpp"
+#include "deck/text.hpp"
+#include "devia/core/error.hpp"
+#include "devia/deck/limits.hpp"
+
+namespace devia {
+namespace {
+
+using namespace deck;
+
+void check_size(std::size_t bytes, const std::string& name) {
+  if (bytes > limits::deck_bytes) {
+    throw InputError(fmt::format("{}: the file is larger than the limit of {} MiB for a deck", name,
+                                 limits::deck_bytes >> 20));
+  }
+}
+
+std::vector<Entry> read_overrides(const std::vector<std::string>& overrides) {
+  std::vector<Entry> entries;
+  for (const std::string& text : overrides) {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string::npos) {
+      throw InputError(
+          fmt::format("command line: {} lacks its value; write --section.key=value", shown(text)));
+    }
+    const std::string name(trim(plain(text.substr(0, equals))));
+    const std::string value = text.substr(equals + 1);
+    // The shell has dealt with a folder's quotes; any that are left belong to its name.
+    entries.push_back({name, name == "output.directory" ? value : unquoted(value), "command line", ""});
+  }
+  return entries;
+}
+
+/// The sections of the populations that have a key, sorted, so that their order in the deck changes no bit.
+std::set<std::string> populations_in(const std::vector<Entry>& entries, std::set<std::string> sections = {}) {
+  for (const Entry& entry : entries) {
+    const std::string section = entry.name.substr(0, entry.name.rfind('.'));
+    if (is_population(section)) sections.insert(section);
+    if (sections.size() > limits::populations) {
+      throw InputError(fmt::format("{}: {}: more populations than the limit of {}", entry.origin, entry.name,
+                                   limits::populations));
+    }
+  }
+  return sections;
+}
+
+/// The keys of one deck: those of `initial` stand once for each population.
+std::vector<Key> keys_for(std::set<std::string> populations, const std::string& file) {
+  if (populations.empty()) populations.insert("initial");
+  const auto of_initial = [](const Key& key) { return key.section() == "initial"; };
+  const auto first = std::find_if(keys().begin(), keys().end(), of_initial);
+  const auto last = std::find_if_not(first, keys().end(), of_initial);
+  std::vector<Key> list(keys().begin(), first);
+  for (const std::string& section : populations) {
+    for (auto key = first; key != last; ++key) list.emplace_back(*key).name = section + "." + key->leaf();
+  }
+  list.insert(list.end(), last, keys().end());
+  for (Key& key : list) {
+    if (key.name != "output.directory") continue;
+    key.fallback = std::filesystem::path(file).stem().string();
+    if (key.fallback == "." || key.fallback == ".." || key.fallback == "~") key.fallback.clear();
+  }
+  return list;
+}
+
+const char* ignored_with(const Key& key, const Config& config) {
+  const auto has_own = [&](const char* axis) { return config.origins.contains(key.name + axis); };
+  if (key.leaf() == "temperature" && has_own("_x") && has_own("_y") && has_own("_z")) {
+    return "a temperature for each axis";
+  }
+  return key.ignored_with(config);
+}
+
+/// Reads one key into the deck, and returns its spelling in the resolved deck.
+std::string resolve(const Key& key, const std::map<std::string, std::string>& values, const std::string& file,
+                    Deck& deck) {
+  Config& config = deck.config;
+  const char* setting = ignored_with(key, config);
+  const bool given = config.origins.contains(key.name);
+  if (setting != nullptr && !given) return "";
+  const std::string where = given ? config.where(key.name) : file + ": " + key.name;
+  if (!values.contains(key.name)) {
+    throw InputError(fmt::format("{}: this required key is missing ({})", where, key.meaning));
+  }
+  try {
+    if (setting == nullptr) return key.read(config, values.at(key.name));
+    Config scratch = config;  // an idle key must be valid too, but leaves no trace
+    key.read(scratch, values.at(key.name));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", where, error.what()));
+  }
+  deck.warnings.push_back(fmt::format("{}: ignored with {}", where, setting));
+  return "";
+}
+
+/// A slip in a population's name is no error, but changes the plasma.
+void warn_of_populations(const Ini& ini, const std::set<std::string>& in_file,
+                         const std::set<std::string>& all, std::vector<std::string>& warnings) {
+  std::set<std::string> seen = all;
+  for (const Entry& section : ini.sections) {
+    if (is_population(section.name) && !all.empty() && seen.size() < 2 * limits::populations &&
+        seen.insert(section.name).second) {
+      warnings.push_back(
+          fmt::format("{}: {}: ignored, as the section has no key", section.origin, section.name));
+    }
+  }
+  const bool named =
+      std::any_of(in_file.begin(), in_file.end(), [](const auto& name) { return name != "initial"; });
+  for (const std::string& section : all) {
+    if (named && !in_file.contains(section)) {
+      warnings.push_back(
+          fmt::format("command line: {}: adds a population that the deck does not have", section));
+    }
+  }
+}
+
+}  // namespace
+
+std::string read_deck_file(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes;
+  // Piece by piece, as a pipe or a device tells no size.
+  for (std::array<char, 1 << 14> piece{}; file;) {
+    file.read(piece.data(), piece.size());
+    bytes.append(piece.data(), file.gcount());
+    check_size(bytes.size(), path.string());
+  }
+  if (!file.eof()) {
+    const std::string cause = std::generic_category().message(errno);
+    throw InputError(fmt::format("{}: cannot read the deck: {}", path.string(), cause));
+  }
+  return bytes;
+}
+
+Deck parse_deck(std::string_view bytes, const std::string& name, const std::vector<std::string>& overrides) {
+  check_size(bytes.size(), name);
+  const Ini ini = read_ini(bytes, name);
+  const std::vector<Entry> changes = read_overrides(overrides);
+  const std::set<std::string> in_file = populations_in(ini.keys),
+                              populations = populations_in(changes, in_file);
+  check_sections(ini.sections);
+  check_keys(ini.keys);
+  check_keys(changes);
+
+  Deck deck;
+  Config& config = deck.config;
+  for (const std::vector<Entry>* source : {&ini.keys, &changes}) {
+    for (const Entry& entry : *source) config.origins[entry.name] = entry.origin;
+  }
+  const std::vector<Key> list = keys_for(populations, name);
+  const std::map<std::string, std::string> values = merge(list, changes, ini.keys);
+  std::string written;  // the last section of the resolved deck
+  for (const Key& key : list) {
+    const std::string section = key.section();
+    if (is_population(section) && section != written) config.initial.emplace_back().section = section;
+    const std::string spelling = resolve(key, values, name, deck);
+    if (spelling.empty()) continue;
+    if (section != written) config.text += fmt::format("{}[{}]\n", written.empty() ? "" : "\n", section);
+    written = section;
+    config.text += fmt::format("{} = {}\n", key.leaf(), quoted_if_needed(spelling));
+  }
+  warn_of_populations(ini, in_file, populations, deck.warnings);
+  for (std::string& warning : check_profiles(config)) deck.warnings.push_back(std::move(warning));
+  return deck;
+}
+
+Deck read_deck(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+  return parse_deck(read_deck_file(path), path.string(), overrides);
+}
+
+}  // namespace devia

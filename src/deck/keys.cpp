@@ -1,0 +1,268 @@
+#include "deck/keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "deck/text.hpp"
+#include "deck/values.hpp"
+#include "devia/core/error.hpp"
+#include "devia/deck/limits.hpp"
+
+namespace devia::deck {
+namespace {
+
+using Text = const std::string&;
+
+/// Numbers are spelt with the fewest digits that give the same bits back.
+template <typename Target, typename Value>
+std::string set(Target& target, Value value) {
+  target = static_cast<Target>(value);
+  return fmt::format("{}", value);
+}
+
+/// The `names` stand in the order of the enumeration.
+template <typename Enum>
+std::string choose(Enum& target, Text text, const std::vector<std::string>& names) {
+  const std::size_t index = choice(text, names);
+  target = static_cast<Enum>(index);
+  return names[index];
+}
+
+std::string positive_or(const std::string& word, std::optional<double>& target, Text text) {
+  if (says(text, word)) return word;
+  try {
+    return set(target, positive(text));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{} (give a positive number, or {})", error.what(), word));
+  }
+}
+
+void limit_count(const Config& config, double interval, Count most, const char* what) {
+  const double count = config.time.end / interval;
+  if (count > static_cast<double>(most)) {
+    throw InputError(fmt::format("{} gives {:.3g} {} up to time.end = {}; the limit is {}", interval, count,
+                                 what, config.time.end, most));
+  }
+}
+
+std::string read_cells(Config& config, Text text) {
+  const std::vector<std::string> list = items(text, true);
+  if (list.size() > 3) throw InputError(fmt::format("takes one to three values, but has {}", list.size()));
+  Box& box = config.grid;
+  box.dimensions = static_cast<int>(list.size());
+  double total = 1;
+  for (int axis = 0; axis < box.dimensions; ++axis) {
+    total *= box.cells[axis] = static_cast<int>(whole(list[axis], 1, limits::cells_per_axis));
+  }
+  if (total > limits::cells) {
+    throw InputError(fmt::format("{:.3g} cells in all are above the limit of {}", total, limits::cells));
+  }
+  return fmt::format("{}", fmt::join(box.cells.begin(), box.cells.begin() + box.dimensions, ", "));
+}
+
+void match_axes(const Config& config, std::size_t values, const char* advice) {
+  if (static_cast<int>(values) == config.grid.dimensions) return;
+  throw InputError(fmt::format("has {} value{}, but grid.cells has {}; {}", values, values == 1 ? "" : "s",
+                               config.grid.dimensions, advice));
+}
+
+std::string read_length(Config& config, Text text) {
+  Box& box = config.grid;
+  std::vector<std::string> list = items(text, false);
+  if (static_cast<int>(list.size()) < box.dimensions) list = items(text, true);
+  const bool commas = static_cast<int>(list.size()) > box.dimensions && text.find(',') != std::string::npos;
+  match_axes(config, list.size(),
+             commas ? "if that is a decimal comma, write a point" : "give one length for each axis");
+  for (int axis = 0; axis < box.dimensions; ++axis) box.length[axis] = positive(list[axis]);
+  return fmt::format("{}", fmt::join(box.length.begin(), box.length.begin() + box.dimensions, ", "));
+}
+
+std::string read_boundary(Config& config, Text text) {
+  std::vector<std::string> list = words(text);
+  if (list.size() == 1) list.resize(config.grid.dimensions, std::string(list.front()));
+  match_axes(config, list.size(), "give one boundary, or one for each axis");
+  for (std::size_t axis = 0; axis < list.size(); ++axis) {
+    list[axis] = choose(config.grid.boundary[axis], list[axis], {"periodic", "reflecting"});
+  }
+  if (std::equal(list.begin() + 1, list.end(), list.begin())) list.resize(1);
+  return fmt::format("{}", fmt::join(list, ", "));
+}
+
+std::string read_wall_time(Config& config, Text text) {
+  return says(text, "auto") || says(text, "none") ? "auto" : set(config.run.wall_time, seconds(text));
+}
+
+std::string read_step(Config& config, Text text) {
+  std::string spelling = positive_or("auto", config.time.step, text);
+  if (config.time.step) limit_count(config, *config.time.step, limits::steps, "steps");
+  return spelling;
+}
+
+std::string profile(const Config& config, Expression& target, Text text) {
+  target = Expression(text);
+  for (int axis = config.grid.dimensions; axis < 3; ++axis) {
+    if (target.depends_on(axis)) {
+      throw InputError(fmt::format("unknown variable '{}': grid.cells gives the box only {}", "xyz"[axis],
+                                   config.grid.dimensions == 1 ? "x" : "x and y"));
+    }
+  }
+  return target.text();
+}
+
+template <int axis>
+std::string read_velocity(Config& config, Text text) {
+  return profile(config, config.initial.back().velocity[axis], text);
+}
+
+std::string read_temperature(Config& config, Text text) {
+  auto& temperature = config.initial.back().temperature;
+  std::string spelling = profile(config, temperature[0], text);
+  temperature[1] = temperature[2] = temperature[0];
+  return spelling;
+}
+
+template <int axis>
+std::string read_axis_temperature(Config& config, Text text) {
+  return says(text, "temperature") ? "" : profile(config, config.initial.back().temperature[axis], text);
+}
+
+std::string read_kernel(Config& config, Text text) {
+  std::string spelling =
+      choose(config.collisions.kernel, text, {"auto", "langevin", "fixed-angle", "takizuka-abe", "nanbu"});
+  if (config.collisions.kernel == Kernel::langevin && config.run.method == Method::pic &&
+      config.collisions.model == CollisionModel::landau) {
+    throw InputError(
+        "langevin needs run.method = hdp; with pic, take auto, fixed-angle, takizuka-abe or nanbu");
+  }
+  return spelling;
+}
+
+std::string read_threshold(Config& config, Text text) {
+  const double threshold = positive(text);
+  if (threshold > 1) throw InputError(fmt::format("must be at most 1, but is {}", threshold));
+  return set(config.resampling.threshold, threshold);
+}
+
+std::string read_interval(Config& config, Text text) {
+  std::optional<double> interval;
+  positive_or("auto", interval, text);
+  if (interval) limit_count(config, *interval, limits::snapshots, "snapshots");
+  return set(config.output.interval, interval.value_or(config.time.end / 20));
+}
+
+const char* model_setting(const Config& config) {
+  constexpr std::array settings{"collisions.model = none", "collisions.model = landau",
+                                "collisions.model = bgk"};
+  return settings.at(static_cast<std::size_t>(config.collisions.model));
+}
+
+template <CollisionModel model>
+const char* unless(const Config& config) {
+  return config.collisions.model == model ? nullptr : model_setting(config);
+}
+
+const char* with_pic(const Config& config) {
+  return config.run.method == Method::pic ? "run.method = pic" : nullptr;
+}
+
+const char* without_coarse_particles(const Config& config) {
+  return with_pic(config) != nullptr ? with_pic(config) : unless<CollisionModel::landau>(config);
+}
+
+const char* with_fixed_weight(const Config& config) {
+  return config.particles.weight ? "a fixed particles.weight" : nullptr;
+}
+
+const char* without_fourier(const Config& config) {
+  return config.resampling.basis == ResamplingBasis::burnett ? "resampling.basis = burnett"
+                                                             : with_pic(config);
+}
+
+}  // namespace
+
+const std::vector<Key>& keys() {
+  // clang-format off
+  static const std::vector<Key> table{
+    {"run.method", "hdp", "hdp: a Maxwellian on the grid plus signed particles; or pic: plain particle-in-cell",
+     [](Config& c, Text t) { return choose(c.run.method, t, {"hdp", "pic"}); }},
+    {"run.seed", "1", "seed of all random numbers, from 0 to 2^64 - 1",
+     [](Config& c, Text t) { return set(c.run.seed, seed(t)); }},
+    {"run.wall_time", "auto", "checkpoint and stop before this many seconds, or HH:MM:SS, have passed; "
+     "auto is SLURM's limit, else none", read_wall_time},
+    {"run.balance", "true", "move cells between ranks when that evens out their work",
+     [](Config& c, Text t) { return set(c.run.balance, boolean(t)); }},
+
+    {"grid.cells", "", "cells along each axis: one to three values", read_cells},
+    {"grid.length", "", "length of each axis; the box starts at 0", read_length},
+    {"grid.boundary", "periodic", "periodic, or reflecting (specular, no normal field); one value, or one for "
+     "each axis", read_boundary},
+
+    {"time.end", "", "time at which the run ends", [](Config& c, Text t) { return set(c.time.end, positive(t)); }},
+    {"time.step", "auto", "longest step; auto heeds transport, the plasma frequency and collisions", read_step},
+
+    {"initial.density", "1", "density, a formula in x, y and z",
+     [](Config& c, Text t) { return profile(c, c.initial.back().density, t); }},
+    {"initial.velocity_x", "0", "mean velocity along x, a formula", read_velocity<0>},
+    {"initial.velocity_y", "0", "mean velocity along y, a formula", read_velocity<1>},
+    {"initial.velocity_z", "0", "mean velocity along z, a formula", read_velocity<2>},
+    {"initial.temperature", "1", "temperature, a formula", read_temperature},
+    {"initial.temperature_x", "temperature", "temperature along x, a formula", read_axis_temperature<0>},
+    {"initial.temperature_y", "temperature", "temperature along y, a formula", read_axis_temperature<1>},
+    {"initial.temperature_z", "temperature", "temperature along z, a formula", read_axis_temperature<2>},
+
+    {"field.strength", "1", "lambda in -div E = lambda (density - its mean); 0 is a neutral gas",
+     [](Config& c, Text t) { return set(c.field.strength, at_least(0, t)); }},
+    {"field.solver", "auto", "auto, fft or multigrid",
+     [](Config& c, Text t) { return choose(c.field.solver, t, {"auto", "fft", "multigrid"}); }},
+
+    {"collisions.model", "none", "none, landau or bgk",
+     [](Config& c, Text t) { return choose(c.collisions.model, t, {"none", "landau", "bgk"}); }},
+    {"collisions.coefficient", "", "A, the strength of Coulomb collisions; only for landau",
+     [](Config& c, Text t) { return set(c.collisions.coefficient, at_least(0, t)); }, unless<CollisionModel::landau>},
+    {"collisions.frequency", "", "mu, the rate of relaxation; only for bgk",
+     [](Config& c, Text t) { return set(c.collisions.frequency, at_least(0, t)); }, unless<CollisionModel::bgk>},
+    {"collisions.kernel", "auto", "auto (the most accurate), langevin (only with hdp), fixed-angle, takizuka-abe "
+     "or nanbu; only for landau", read_kernel, unless<CollisionModel::landau>},
+    {"collisions.bgk_scheme", "exponential", "exponential, explicit or implicit; only for bgk",
+     [](Config& c, Text t) { return choose(c.collisions.bgk_scheme, t, {"exponential", "explicit", "implicit"}); },
+     unless<CollisionModel::bgk>},
+
+    {"particles.weight", "auto", "mass of one signed particle, or of one particle of pic; auto follows "
+     "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c.particles.weight, t); }},
+    {"particles.per_cell", "4000", "mean count of those particles in a cell that the auto weight aims for; coarse "
+     "ones come on top", [](Config& c, Text t) { return set(c.particles.per_cell, at_least(1, t)); },
+     with_fixed_weight},
+    {"particles.coarse_ratio", "0.1", "least number of coarse particles for each signed one in a cell; only for "
+     "hdp with landau", [](Config& c, Text t) { return set(c.particles.coarse_ratio, positive(t)); },
+     without_coarse_particles},
+
+    {"resampling.basis", "auto", "auto, burnett or fourier; only for hdp",
+     [](Config& c, Text t) { return choose(c.resampling.basis, t, {"auto", "burnett", "fourier"}); }, with_pic},
+    {"resampling.modes", "30", "K, the Fourier modes along each velocity axis, from 2 to 128",
+     [](Config& c, Text t) { return set(c.resampling.modes, whole(t, 2, 128)); }, without_fourier},
+    {"resampling.threshold", "0.9", "beta, above 0 and at most 1: a lower value resamples more cells",
+     read_threshold, with_pic},
+    {"resampling.margin", "1.1", "gamma, at least 1: the surplus of coarse particles after their renewal",
+     [](Config& c, Text t) { return set(c.resampling.margin, at_least(1, t)); }, with_pic},
+    {"resampling.sync_interval", "auto", "time between renewals of the coarse particles; only for hdp with landau",
+     [](Config& c, Text t) { return positive_or("auto", c.resampling.sync_interval, t); }, without_coarse_particles},
+
+    {"output.directory", "the deck's stem", "folder for all output, relative to the working directory",
+     [](Config& c, Text t) { return c.output.directory = folder(t); }},
+    {"output.interval", "auto", "snapshots fall on 0, its multiples and time.end; auto is time.end/20", read_interval},
+    {"output.phase_space", "false", "also write x-v_x histograms of f and its parts",
+     [](Config& c, Text t) { return set(c.output.phase_space, boolean(t)); }},
+    {"output.particles", "false", "also write the particles",
+     [](Config& c, Text t) { return set(c.output.particles, boolean(t)); }},
+
+    {"checkpoint.interval", "none", "simulated time between checkpoints; with one, time.end gets a checkpoint too",
+     [](Config& c, Text t) { return positive_or("none", c.checkpoint.interval, t); }},
+    {"checkpoint.keep", "2", "how many of the newest checkpoints are kept",
+     [](Config& c, Text t) { return set(c.checkpoint.keep, whole(t, 1, limits::snapshots)); }},
+  };
+  // clang-format on
+  return table;
+}
+
+}  // namespace devia::deck

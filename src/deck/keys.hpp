@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "devia/deck/config.hpp"
+
+namespace devia::deck {
+
+/// One key of the deck: all that the reader, `--help` and the reference know of it.
+struct Key {
+  std::string name;
+  std::string fallback;  ///< the default, as a deck would spell it; empty if the key is required
+  std::string meaning;
+  /// Stores `text` in the Config, which holds all earlier keys. Returns its spelling in the resolved deck, or
+  /// nothing to be left out of it. A key of `initial` goes to the last population.
+  std::string (*read)(Config&, const std::string& text);
+  /// The earlier setting that makes this key idle, if there is one.
+  const char* (*ignored_with)(const Config&) = [](const Config&) -> const char* { return nullptr; };
+
+  std::string section() const { return name.substr(0, name.rfind('.')); }
+  std::string leaf() const { return name.substr(name.rfind('.') + 1); }
+};
+
+/// In the order in which they are read.
+const std::vector<Key>& keys();
+
+}  // namespace devia::deck
