@@ -41,6 +41,12 @@ def parse_options(arguments: Iterable[str]) -> dict[str, str]:
     return overrides
 
 
+def split_options(arguments: list[str]) -> tuple[list[str], dict[str, str]]:
+    """A tool's own arguments, and the deck's keys among them."""
+    keys = [a for a in arguments if a.startswith("--") and "." in a.partition("=")[0]]
+    return [a for a in arguments if a not in keys], parse_options(keys)
+
+
 @dataclass(frozen=True)
 class Deck:
     values: Mapping[str, str]
@@ -64,6 +70,14 @@ class Deck:
 
     def updated(self, overrides: Overrides) -> Deck:
         return Deck({**self.values, **parse_options(options(overrides))})
+
+    def ini(self) -> str:
+        """The deck as a file holds it."""
+        sections: dict[str, str] = {}
+        for name, value in self.values.items():
+            section, key = name.rsplit(".", 1)
+            sections[section] = sections.get(section, f"[{section}]\n") + f"{key} = {value}\n"
+        return "\n".join(sections.values())
 
     def text(self, key: str, default: str | None = None) -> str:
         value = self.values.get(key, default)

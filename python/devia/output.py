@@ -107,6 +107,14 @@ class Output:
     def summary(self) -> dict[str, Any]:
         return read_json(self.directory / "summary.json")
 
+    @property
+    def phases(self) -> dict[str, float]:
+        """Seconds by phase."""
+        try:
+            return {name: float(seconds) for name, seconds in self.summary["phases"].items()}
+        except (KeyError, AttributeError, TypeError, ValueError):
+            raise InputError(f"{self.directory / 'summary.json'} has no seconds by phase") from None
+
     @cached_property
     def deck(self) -> Deck:
         return Deck.read(self.directory / "deck.ini")
@@ -117,7 +125,7 @@ class Output:
 
     @cached_property
     def phase_space(self) -> list[Snapshot]:
-        return self.series("phase_space")
+        return self.series("phase_space", "phase_space")
 
     @property
     def times(self) -> Array:
@@ -127,7 +135,7 @@ class Output:
         """One mesh at every snapshot, indexed [time][x][y][z]."""
         return np.array([snapshot[name] for snapshot in self.snapshots])
 
-    def series(self, stem: str) -> list[Snapshot]:
-        paths = [path for path in self.directory.glob(f"{stem}_*.h5")
+    def series(self, stem: str, folder: str = "") -> list[Snapshot]:
+        paths = [path for path in (self.directory / folder).glob(f"{stem}_*.h5")
                  if re.fullmatch(rf"{stem}_\d+\.h5", path.name)]
         return sorted(map(Snapshot, paths), key=lambda snapshot: snapshot.step)

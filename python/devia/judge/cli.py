@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from devia.deck import Deck, parse_options
+from devia.deck import Deck, split_options
 from devia.errors import InputError
 from devia.judge.compare import QUANTITIES, errors, exact_averages
 from devia.output import Output
@@ -44,12 +44,12 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--along", type=float, nargs=3, default=(1, 0, 0), metavar=("NX", "NY", "NZ"),
                         help="the run is the deck's wave, laid along this direction of a 2D or 3D box")
     parser.add_argument("--table", type=Path, metavar="FILE.csv", help="write the exact cell averages")
-    keys = [a for a in arguments if a.startswith("--") and "." in a.partition("=")[0]]
-    args = parser.parse_intermixed_args([a for a in arguments if a not in keys])
+    own, overrides = split_options(arguments)
+    args = parser.parse_intermixed_args(own)
     if len(args.paths) > (1 if args.table else 2):
         parser.error("too many paths")
     source = args.paths[0] / "deck.ini" if args.paths[0].is_dir() else args.paths[0]
-    deck = Deck.read(source).updated(parse_options(keys))
+    deck = Deck.read(source).updated(overrides)
     if args.table:
         write_table(deck, args.table)
         return

@@ -1,0 +1,112 @@
+"""Figures from history.csv and summary.json. Runs come by their labels, and are overlaid."""
+from __future__ import annotations
+
+from typing import Mapping
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from devia.output import Output
+from devia.plot.style import LINES, Axes, Figure, colour, legend_above, literal, panels
+from devia.rate import Rate
+
+Runs = Mapping[str, Output]
+KINDS = ["positive", "negative", "coarse"]
+
+
+def name_runs(axes: Axes, runs: Runs) -> None:
+    if len(runs) > 1:
+        handles = [Line2D([], [], color=colour(i), label=literal(label)) for i, label in enumerate(runs)]
+        legend_above(axes, max(1, 48 // (6 + max(map(len, runs)))), handles)
+
+
+def field_energy(runs: Runs, rates: Mapping[str, Rate]) -> Figure | None:
+    energies = [run.history["field_energy"] for run in runs.values()]
+    if not any(energy.any() for energy in energies):
+        return None
+    figure, (axes,) = panels()
+    for i, (run, energy) in enumerate(zip(runs.values(), energies)):
+        axes.plot(run.history["time"], np.where(energy > 0, energy, np.nan), color=colour(i))
+    for i, rate in enumerate(rates.values()):
+        time = np.array([rate.start, rate.end])
+        text = rf"$\gamma = {rate.growth:.4f}$"
+        if rate.frequency:
+            text += rf", $\omega = {rate.frequency:.4f}$"
+        axes.plot(time, rate.energy(time), "--", color=colour(i) if len(runs) > 1 else "black", label=text)
+    axes.set(xlabel="$t$", ylabel=r"field energy $\int E^2/2\lambda$", yscale="log")
+    # A first field that is round-off would squeeze the rest of the curve.
+    later = np.concatenate([energy[1:] for energy in energies])
+    if (later > 0).any():
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], later[later > 0].min() / 10))
+    axes.margins(x=0)
+    if rates:
+        axes.add_artist(axes.legend())
+    name_runs(axes, runs)
+    return figure
+
+
+def draw_counts(axes: Axes, run: Output, shade: str | None = None) -> None:
+    """A line for each kind of particle that the run has. Without a `shade`, each has its own colour."""
+    for k, kind in enumerate(KINDS):
+        if k == 0 or run.history[kind].any():
+            axes.plot(run.history["time"], run.history[kind], LINES[k], color=shade or colour(k), label=kind)
+    axes.set(xlabel="$t$", ylabel="particles")
+    axes.margins(x=0)
+
+
+def particle_counts(runs: Runs) -> Figure:
+    figure, (counts, weights) = panels(2, sharex=True)
+    for i, run in enumerate(runs.values()):
+        draw_counts(counts, run, colour(i) if len(runs) > 1 else None)
+        for k, name in (0, "weight"), (2, "coarse_weight"):
+            if k == 0 or run.history["coarse"].any():
+                weight = np.where(run.history[name] > 0, run.history[name], np.nan)
+                weights.plot(run.history["time"], weight, LINES[k], color=colour(i if len(runs) > 1 else k))
+    counts.set(xlabel="", ylim=(0, None))
+    weights.set(xlabel="$t$", ylabel="weight of a particle")
+    if any(run.history["weight"].any() for run in runs.values()):
+        weights.set_yscale("log")
+    if len(runs) > 1:
+        legend_above(weights, 3, [Line2D([], [], color="black", linestyle=LINES[k], label=kind)
+                                  for k, kind in enumerate(KINDS)])
+        name_runs(counts, runs)
+    else:
+        legend_above(counts)
+    return figure
+
+
+def conservation(runs: Runs) -> Figure:
+    figure, (mass, energy) = panels(2, height=1.9, sharex=True)
+    for i, run in enumerate(runs.values()):
+        history = run.history
+        totals = history["mass"], history["kinetic_energy"] + history["field_energy"]
+        for axes, total in zip((mass, energy), totals):
+            axes.plot(history["time"], total / total[0] - 1, color=colour(i))
+            axes.margins(x=0)
+    mass.set(ylabel="mass / initial $-$ 1")
+    energy.set(xlabel="$t$", ylabel="total energy / initial $-$ 1")
+    name_runs(mass, runs)
+    return figure
+
+
+def phases(runs: Runs) -> Figure | None:
+    """A run that is still going has no summary, and so no bars."""
+    seconds = [run.phases if (run.directory / "summary.json").exists() else {} for run in runs.values()]
+    names = sorted({name for run in seconds for name in run if run[name] > 0},
+                   key=lambda name: (max(run.get(name, 0) for run in seconds), name))
+    if not names:
+        return None
+    figure, (axes,) = panels(height=1 + len(names) * (0.1 + 0.1 * len(runs)))
+    width = 0.8 / len(runs)
+    for i, run in enumerate(seconds):
+        values = [run.get(name, 0) for name in names]
+        bars = axes.barh(np.arange(len(names)) + 0.4 - (i + 0.5) * width, values, width, color=colour(i))
+        if run:
+            shares = [f"{100 * value / sum(run.values()):.0f} %" if value else "" for value in values]
+            axes.bar_label(bars, shares, padding=2, fontsize=8)
+    axes.set_yticks(range(len(names)), [literal(name) for name in names])
+    axes.tick_params(axis="y", length=0)
+    axes.set(xlabel="wall time (s)")
+    axes.margins(x=0.12, y=0.02)
+    name_runs(axes, runs)
+    return figure

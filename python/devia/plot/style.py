@@ -1,0 +1,85 @@
+"""The look of all figures: sized for a journal's column or page, in colours safe for the colour-blind."""
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure as Figure
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+from devia.arrays import Array
+
+Axes = Any
+COLUMN, PAGE = 4.2, 7.2  # inches
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]  # Okabe and Ito
+LINES = ["-", "--", ":", "-."]
+METHOD_COLOURS = {"hdp": COLOURS[0], "pic": COLOURS[1], "Smilei": COLOURS[2]}
+STYLE = {
+    "font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 10, "axes.titlesize": 10,
+    "figure.titlesize": 11, "legend.fontsize": 9, "legend.frameon": False, "lines.linewidth": 1.2,
+    "lines.markersize": 4, "axes.linewidth": 0.7, "xtick.direction": "in", "ytick.direction": "in",
+    "xtick.top": True, "ytick.right": True, "xtick.labelsize": 9, "ytick.labelsize": 9,
+    "axes.formatter.limits": (-3, 4), "axes.formatter.use_mathtext": True, "savefig.dpi": 200,
+    "pdf.fonttype": 42, "text.usetex": False}
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 0, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    """A figure and its axes, row by row. `height` is that of a row, in inches."""
+    matplotlib.rcParams.update(STYLE)
+    size = (COLUMN if columns == 1 else PAGE, rows * (height or (3 if rows == 1 else 2.2)))
+    figure = Figure(figsize=size, constrained_layout=True)
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def literal(text: str) -> str:
+    """A user's text as matplotlib must get it: `$` would start a formula, and a first `_` hide a label."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def legend_above(axes: Axes, columns: int = 4, handles: list[Any] | None = None) -> None:
+    """A legend outside the frame, where it hides no data."""
+    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=columns,
+                columnspacing=1.2, handlelength=1.8, borderaxespad=0.2)
+
+
+def legend_on_top(figure: Figure, handles: list[Any]) -> None:
+    """One legend for all panels. The figure grows to make room for it."""
+    width, height = figure.get_size_inches()
+    longest = max(len(handle.get_label()) for handle in handles)
+    rows = -(-len(handles) // max(1, int(width / (0.6 + 0.055 * longest))))
+    room = 0.1 + 0.2 * rows
+    figure.set_figheight(height + room)
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, height / (height + room)))
+    figure.legend(handles=handles, loc="upper center", ncol=-(-len(handles) // rows), borderaxespad=0.2)
+
+
+def colour_map(axes: Axes, x_edges: Array, y_edges: Array, values: Array, signed: bool = False,
+               limits: tuple[float, float] | None = None) -> None:
+    """Draws values[x][y] with a colour bar. A signed quantity is white at zero."""
+    low, high = limits or (float(values.min()), float(values.max()))
+    if signed:
+        high = max(-low, high)
+        low = -high
+    mesh = axes.pcolormesh(x_edges, y_edges, values.T, cmap="RdBu_r" if signed else "viridis", vmin=low,
+                           vmax=high, rasterized=True)
+    bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02, aspect=16, ticks=MaxNLocator(5),
+                               format=ScalarFormatter())
+    bar.ax.yaxis.set_offset_position("left")
+    axes.tick_params(direction="out", top=False, right=False, length=2.5)
+
+
+def edges_around(points: Array) -> Array:
+    """The edges of bins that each hold one point, and that end at the first point and the last."""
+    return np.concatenate([points[:1], (points[1:] + points[:-1]) / 2, points[-1:]])
+
+
+def save(figure: Figure, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path)
+    print(path, flush=True)

@@ -1,0 +1,1 @@
+"""Studies: many runs of devia, made into tables and figures."""
