@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdio>
 #include <cstdlib>
 #include <initializer_list>
 #include <new>
@@ -25,31 +26,53 @@ bool any_set(std::initializer_list<const char*> names) {
   return std::ranges::any_of(names, [](const char* name) { return !environment(name).empty(); });
 }
 
-/// Sets a variable that the user has not set. A failure costs only start-up time.
-void suggest(const char* name, const char* value) { static_cast<void>(setenv(name, value, 0)); }
+/// Environment variables for MPI_Init alone: a child process must not inherit them.
+class Hints {
+ public:
+  Hints() = default;
+  Hints(const Hints&) = delete;
+  Hints& operator=(const Hints&) = delete;
+  ~Hints() {
+    for (const char* name : names_) static_cast<void>(unsetenv(name));
+  }
 
-constexpr const char* session_folder = "OMPI_MCA_orte_top_session_dir";
+  /// Sets a variable unless the user has, and returns whether it did. A failure costs only time.
+  bool suggest(const char* name, const char* value) {
+    if (std::getenv(name) != nullptr || setenv(name, value, 0) != 0) return false;
+    names_.push_back(name);
+    return true;
+  }
+
+ private:
+  std::vector<const char*> names_;
+};
 
 /// Lets a lone process start without Open MPI's daemon. All such processes take one job number, and would
 /// delete each other's session folder, so each gets its own; MPI_Finalize removes it.
-[[maybe_unused]] bool isolate_singleton() {
-  if (any_set({"OMPI_MCA_ess_singleton_isolated", "OMPI_MCA_orte_tmpdir_base", session_folder})) return false;
+[[maybe_unused]] void isolate_singleton(Hints& hints) {
+  constexpr const char* session_folder = "OMPI_MCA_orte_top_session_dir";
+  if (any_set({"OMPI_MCA_orte_tmpdir_base", session_folder})) return;
+  if (environment("OMPI_MCA_ess_singleton_isolated") == "0") return;
   std::string folder = fmt::format("{}/devia.XXXXXX", any_set({"TMPDIR"}) ? environment("TMPDIR") : "/tmp");
-  if (mkdtemp(folder.data()) == nullptr || setenv(session_folder, folder.c_str(), 1) != 0) return false;
-  suggest("OMPI_MCA_ess_singleton_isolated", "1");
-  return true;
+  if (mkdtemp(folder.data()) != nullptr && hints.suggest(session_folder, folder.c_str())) {
+    hints.suggest("OMPI_MCA_ess_singleton_isolated", "1");
+  }
 }
 
 /// On one node, Open MPI spends most of its start on probing networks and devices that it will not use.
-[[maybe_unused]] void skip_fabrics(bool alone) {
-  suggest("HWLOC_COMPONENTS", "-gl,-opencl,-pci");
-  if (any_set({"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl"})) return;
-  suggest("OMPI_MCA_pml", "ob1");
-  suggest("OMPI_MCA_btl", alone ? "self" : "self,vader");
+[[maybe_unused]] void skip_fabrics(Hints& hints, bool alone) {
+  hints.suggest("HWLOC_COMPONENTS", "-gl,-opencl,-pci");
+  if (alone) {
+    hints.suggest("HWLOC_PLUGINS_PATH", "");
+    hints.suggest("OMPI_MCA_coll", "^adapt,han,monitoring,sm,sync,tuned");
+  }
+  if (any_set({"OMPI_MCA_btl", "OMPI_MCA_mtl"})) return;
+  if (hints.suggest("OMPI_MCA_pml", "ob1") || environment("OMPI_MCA_pml") == "ob1") {
+    hints.suggest("OMPI_MCA_btl", alone ? "self" : "self,vader");
+  }
 }
 
-/// Returns whether a session folder was set, which a child process must not inherit.
-bool shorten_mpi_start() {
+void shorten_mpi_start([[maybe_unused]] Hints& hints) {
 #ifdef OPEN_MPI
   const bool by_mpirun = any_set({"OMPI_COMM_WORLD_SIZE"});
   const bool alone =
@@ -57,10 +80,8 @@ bool shorten_mpi_start() {
   const bool one_node = by_mpirun
                             ? environment("OMPI_COMM_WORLD_SIZE") == environment("OMPI_COMM_WORLD_LOCAL_SIZE")
                             : alone || environment("SLURM_STEP_NUM_NODES") == "1";
-  if (one_node) skip_fabrics(alone);
-  return OMPI_MAJOR_VERSION < 5 && alone && isolate_singleton();
-#else
-  return false;
+  if (one_node) skip_fabrics(hints, alone);
+  if (OMPI_MAJOR_VERSION < 5 && alone) isolate_singleton(hints);
 #endif
 }
 
@@ -68,12 +89,9 @@ bool start_mpi() {
   int started = 0;
   check_mpi(MPI_Initialized(&started));
   if (started != 0) return false;
-  const bool isolated = shorten_mpi_start();
+  Hints hints;
+  shorten_mpi_start(hints);
   check_mpi(MPI_Init(nullptr, nullptr));
-  if (isolated) {
-    static_cast<void>(unsetenv(session_folder));
-    static_cast<void>(unsetenv("OMPI_MCA_ess_singleton_isolated"));
-  }
   return true;
 }
 
