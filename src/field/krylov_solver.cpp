@@ -19,6 +19,11 @@ namespace {
 
 using Vector = PetscHandle<Vec, VecDestroy>;
 
+/// The type that MatShellSetOperation wants its function cast to, which differs between PETSc's versions.
+template <class Function>
+Function operation_of(PetscErrorCode (*)(Mat, MatOperation, Function));
+using Operation = decltype(operation_of(&MatShellSetOperation));
+
 /// Runs map(input, output) on the arrays of two vectors, inside a callback, which no exception may leave.
 template <class Map>
 PetscErrorCode on_arrays(Vec from, Vec to, Map map) {
@@ -35,6 +40,12 @@ PetscErrorCode on_arrays(Vec from, Vec to, Map map) {
   PetscCall(VecRestoreArrayWrite(to, &output));
   PetscCall(VecRestoreArrayRead(from, &input));
   PetscFunctionReturn(static_cast<PetscErrorCode>(0));
+}
+
+bool has_type(void* object, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check_petsc(PetscObjectTypeCompare(static_cast<PetscObject>(object), type, &same));
+  return same == PETSC_TRUE;
 }
 
 /// Returns the mean that it took out.
@@ -122,8 +133,11 @@ class KrylovSolver final : public PotentialSolver {
     const auto own = static_cast<PetscInt>(grid_.cells().size());
     const auto all = static_cast<PetscInt>(grid_.box().cell_count());
     check_petsc(MatCreateShell(grid_.comm(), own, own, all, all, this, laplacian_.out()));
-    check_petsc(MatShellSetOperation(laplacian_, MATOP_MULT, reinterpret_cast<void (*)()>(&multiply)));
+    check_petsc(MatShellSetOperation(laplacian_, MATOP_MULT, reinterpret_cast<Operation>(&multiply)));
     check_petsc(MatSetOption(laplacian_, MAT_SYMMETRIC, PETSC_TRUE));
+  }
+
+  void declare_null_space() {
     PetscHandle<MatNullSpace, MatNullSpaceDestroy> constants;
     check_petsc(MatNullSpaceCreate(grid_.comm(), PETSC_TRUE, 0, nullptr, constants.out()));
     check_petsc(MatSetNullSpace(laplacian_, constants));
@@ -155,6 +169,8 @@ class KrylovSolver final : public PotentialSolver {
   void take_options() {
     try {
       check_petsc(KSPSetFromOptions(ksp_));
+      direct_ = slabs_ && has_type(ksp_, KSPPREONLY) && has_type(preconditioner(), PCSHELL);
+      if (!direct_) declare_null_space();
       prefer_natural_norm();
       check_petsc(KSPSetUp(ksp_));
     } catch (const std::runtime_error& error) {
@@ -165,20 +181,22 @@ class KrylovSolver final : public PotentialSolver {
 
   /// CG's own norm is the L2 error of E, and costs no reduction. Other methods do not offer it.
   void prefer_natural_norm() {
-    KSPType type = nullptr;
     PetscBool chosen = PETSC_FALSE;
-    check_petsc(KSPGetType(ksp_, &type));
     check_petsc(PetscOptionsHasName(nullptr, nullptr, "-ksp_norm_type", &chosen));
-    if (std::string_view(type) == KSPCG && chosen == PETSC_FALSE)
-      check_petsc(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
+    if (has_type(ksp_, KSPCG) && chosen == PETSC_FALSE) check_petsc(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
   }
 
-  /// Returns whether the charge is finite.
+  /// Returns false if the charge is found not to be finite.
   bool load_charge(const Field& density) {
+    // The transforms drop the mean themselves, so any constant will do to spare a weak wave the rounding
+    // of its background. The first cell's, unlike a sum, does not depend on the ranks' ranges.
+    double background = direct_ ? density[0][grid_.cells().front().at] : 0;
+    if (direct_) check_mpi(MPI_Bcast(&background, 1, MPI_DOUBLE, 0, grid_.comm()));
     double* charge = nullptr;
     check_petsc(VecGetArrayWrite(charge_, &charge));
-    for (const Cell& cell : grid_.cells()) charge[cell.local] = density[0][cell.at];
+    for (const Cell& cell : grid_.cells()) charge[cell.local] = density[0][cell.at] - background;
     check_petsc(VecRestoreArrayWrite(charge_, &charge));
+    if (direct_) return true;
     // The rounding of the first mean can be as large as all of a faint charge, and no φ could answer it.
     const Count cells = grid_.box().cell_count();
     return std::isfinite(remove_mean(charge_, cells)) && std::isfinite(remove_mean(charge_, cells));
@@ -201,6 +219,7 @@ class KrylovSolver final : public PotentialSolver {
 
   const Grid& grid_;
   double strength_;
+  bool direct_ = false;  // the transforms alone solve it
   Field padded_;
   std::optional<SlabTransform> slabs_;
   Vector charge_;

@@ -7,6 +7,7 @@
 #include <functional>
 #include <numbers>
 
+#include "devia/grid/balance.hpp"
 #include "field/potential_solver.hpp"
 #include "field/slab_transform.hpp"
 #include "random_boxes.hpp"
@@ -154,7 +155,8 @@ TEST(ParallelPoisson, ConvergesToTheContinuousSolutionAtFourthOrder) {
     Field potential(grid, {even});
     Poisson(grid, {}).solve(filled(grid, [&](const Index3& cell) { return std::cos(h * cell[0]); }),
                             potential);
-    const double error = distance(potential, [&](const Index3& cell) { return -std::cos(h * cell[0]); });
+    double error = distance(potential, [&](const Index3& cell) { return -std::cos(h * cell[0]); });
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &error, 1, MPI_DOUBLE, MPI_MAX, grid.comm()));
     EXPECT_NEAR(error / (std::pow(h, 4) / 90), 1, 0.1);
   }
 }
@@ -172,6 +174,26 @@ TEST(ParallelPoisson, SmallGridsGiveTheBitsOfOneRank) {
     const Brick padded = with_halo(whole.brick(), box.dimensions);
     EXPECT_EQ(distance(potential, [&](const Index3& cell) { return expected[0][padded.place(cell)]; }), 0);
   }
+}
+
+TEST(ParallelPoisson, SlabsGiveTheSameBitsWhereverTheRangesLie) {
+  std::mt19937 random(6);
+  const Box box{3, {37, 32, 30}, {1, 2, 3}, {periodic, periodic, wall}};
+  const Grid even_grid(box, MPI_COMM_WORLD);
+  const Grid uneven_grid(box, MPI_COMM_WORLD, random_ownership(box, random));
+  Field first(even_grid, {even});
+  Field second(uneven_grid, {even});
+  Field moved(even_grid, {even});
+  Poisson(even_grid, {}).solve(filled(even_grid, noise), first);
+  Poisson(uneven_grid, {}).solve(filled(uneven_grid, noise), second);
+  redistribute(second, moved);
+  EXPECT_TRUE(std::equal(first[0], first[0] + even_grid.padded_size(), moved[0]));
+}
+
+TEST(ParallelPoisson, TheTransformsAlsoServeAKrylovMethod) {
+  const Grid grid(Box{2, {12, 9, 1}}, MPI_COMM_WORLD);
+  const Option option("-ksp_type", "cg");
+  EXPECT_LT(residual(grid, *krylov_solver(grid, 1, FieldSolver::fft)), 1e-11);
 }
 
 TEST(ParallelPoisson, UniformNoisyAndNonFiniteDensitiesNeitherStallNorThrow) {
