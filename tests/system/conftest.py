@@ -28,10 +28,11 @@ def devia(tmp_path):
     go to Popen. A run keeps what it has read: after a restart, read from the new run.
 
     The judge caches each solution, but a fresh machine has none. Its cost grows with time.end, and with A
-    times the density. To t = 5 at A = 10, a wave of amplitude up to 0.01 takes about 2 s, one of 0.4 about
-    5 s; a uniform plasma, BGK and no collisions take less. So prefer small amplitudes and short runs, and
+    times the density. To t = 5 at A = 10, a wave of amplitude up to 0.01 takes about 1 s, one of 0.4 about
+    3 s; a uniform plasma, BGK and no collisions take less. So prefer small amplitudes and short runs, and
     keep the plasma, time.end and output.interval the same between tests: cells, method, particles, seed and
-    ranks do not enter the solution. `run.errors(degree=14)` is cheaper still, where collisions are strong.
+    ranks do not enter the solution. `run.errors(degree=14)` takes 0.4 of that; at A = 10 it is itself off by
+    0.1 % in E and 0.3 % in heat flux, and at A = 1 by 0.3 % and 3 %.
     """
     with runner(tmp_path) as run:
         yield run
