@@ -10,29 +10,51 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 option(DEVIA_WERROR "Treat compiler warnings as errors" OFF)
 option(DEVIA_TESTS "Build the tests, if GoogleTest is found" ON)
+option(DEVIA_BENCHMARKS "Build the benchmarks" ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${DEVIA_WERROR}>:-Werror>)
+# Installed files find the libraries of a cluster's modules without LD_LIBRARY_PATH.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON CACHE BOOL "Keep the paths of linked libraries when installing")
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
+# Devia's own programs link the library statically. Install.cmake makes a shared one of the same objects.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(devia_library STATIC ${sources})
 add_library(devia::devia ALIAS devia_library)
-set_target_properties(devia_library PROPERTIES OUTPUT_NAME devia EXPORT_NAME devia)
-target_include_directories(devia_library
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  PRIVATE src)
+set_target_properties(devia_library PROPERTIES OUTPUT_NAME devia POSITION_INDEPENDENT_CODE ON)
+target_include_directories(devia_library PUBLIC include PRIVATE src)
 target_compile_features(devia_library PUBLIC cxx_std_20)
 target_compile_definitions(devia_library PRIVATE DEVIA_VERSION="${PROJECT_VERSION}")
-target_compile_options(devia_library PRIVATE -fno-math-errno)
+target_compile_options(devia_library PRIVATE -fno-math-errno -fno-semantic-interposition)
 target_link_libraries(devia_library PUBLIC MPI::MPI_CXX PRIVATE ${DEVIA_DEPENDENCIES})
 
-file(GLOB programs CONFIGURE_DEPENDS apps/*.cpp)
-foreach(source IN LISTS programs)
+file(GLOB sources CONFIGURE_DEPENDS apps/*.cpp)
+foreach(source IN LISTS sources)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE devia::devia fmt::fmt)
+  list(APPEND DEVIA_PROGRAMS ${name})
 endforeach()
+
+# A copy in the build folder finds the Python package in the checkout, and `devia` beside itself.
+set(DEVIA_TOOLS python/bin/devia-judge python/bin/devia-plot python/bin/devia-study)
+foreach(tool IN LISTS DEVIA_TOOLS)
+  configure_file(${tool} ${PROJECT_BINARY_DIR} COPYONLY)
+endforeach()
+
+if(DEVIA_BENCHMARKS)
+  file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)
+  foreach(source IN LISTS sources)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(benchmark_${name} ${source})
+    target_include_directories(benchmark_${name} PRIVATE src)
+    target_link_libraries(benchmark_${name} PRIVATE devia::devia ${DEVIA_DEPENDENCIES})
+  endforeach()
+endif()
+
+include(cmake/Install.cmake)
+include(cmake/Package.cmake)
 
 if(DEVIA_TESTS)
   enable_testing()

@@ -1,11 +1,36 @@
+# The tests in Python: one ctest entry for each file. The first python3 on the PATH may lack the modules.
+if(NOT DEVIA_PYTHON)
+  string(REPLACE ":" ";" folders "$ENV{PATH}:/usr/bin")
+  foreach(folder IN LISTS folders)
+    execute_process(COMMAND ${folder}/python3 -c "import h5py, matplotlib, pytest, scipy"
+      RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+    if(status EQUAL 0)
+      set(DEVIA_PYTHON ${folder}/python3 CACHE FILEPATH "The Python that runs the tests" FORCE)
+      break()
+    endif()
+  endforeach()
+endif()
+if(NOT DEVIA_PYTHON)
+  message(STATUS "No python3 has h5py, matplotlib, pytest and scipy: the tests in Python will fail")
+  set(DEVIA_PYTHON python3)
+endif()
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "/test_(.*)\\.py" "_\\1" name ${script})
+  add_test(NAME ${name} COMMAND ${DEVIA_PYTHON} -m pytest -q ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in "
+    ENVIRONMENT "DEVIA=$<TARGET_FILE:devia>;MPIEXEC=${MPIEXEC_EXECUTABLE};PYTHONDONTWRITEBYTECODE=1")
+endforeach()
+
 find_package(GTest)
 if(NOT GTest_FOUND)
-  message(STATUS "GoogleTest was not found: the tests are left out")
+  message(STATUS "GoogleTest was not found: the tests in C++ are left out")
   return()
 endif()
 
 set(MPI_TEST_ENVIRONMENT
-  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1)
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_mpi_yield_when_idle=1)
 
 add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PUBLIC devia::devia GTest::gmock ${DEVIA_DEPENDENCIES})

@@ -137,7 +137,7 @@ CommandLine parse_command_line(int argc, const char* const* argv) {
         line.restart ? "name a checkpoint as --restart=FILE"
                      : "write a key as --section.key=value, in quotes if it has blanks"));
   }
-  if (line.restart && line.overwrite) {
+  if (line.restart && line.restart_file.empty() && line.overwrite) {
     throw InputError(
         "command line: --restart keeps the earlier run and --overwrite replaces it; give one of them");
   }
