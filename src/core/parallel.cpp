@@ -95,6 +95,11 @@ bool start_mpi() {
   return true;
 }
 
+/// PETSc's versions differ in whether the detail of an error is const.
+template <class Code, class Text>
+Text detail_of(PetscErrorCode (*)(Code, const char**, Text*));
+using PetscDetail = decltype(detail_of(&PetscErrorMessage));
+
 enum Failure : int { none, bad_input, other };
 
 Failure attempt(const std::function<void()>& work, std::string& message) {
@@ -150,7 +155,7 @@ void check_mpi(int code) {
 void check_petsc(int code) {
   if (code == 0) return;
   const char* kind = nullptr;
-  char* detail = nullptr;
+  PetscDetail detail = nullptr;
   if (PetscErrorMessage(static_cast<PetscErrorCode>(code), &kind, &detail) != 0) kind = detail = nullptr;
   const char* text = detail != nullptr && *detail != '\0' ? detail : kind;
   throw std::runtime_error(fmt::format("PETSc error {}: {}", code, text != nullptr ? text : "no message"));
