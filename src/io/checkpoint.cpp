@@ -193,15 +193,13 @@ void write_checkpoint(const fs::path& path, const std::string& deck, const State
   MPI_Comm comm = state.fluid.grid().comm();
   const Layout layout(state);
   const Count bytes = layout.cell_bytes + layout.particle_bytes + static_cast<Count>(deck.size());
-  hdf5::File file(partial(path), comm, bytes, seal_bytes);
+  hdf5::File file(path, comm, bytes, seal_bytes);
   write_state(file.root(), deck, state, layout);
   file.flush();
   file.close();
-  seal(partial(path), comm);
-  on_root(comm, [&] {
-    publish(path);
-    Descriptor(fs::absolute(path).parent_path(), O_RDONLY).sync();
-  });
+  seal(file.draft(), comm);
+  file.publish();
+  on_root(comm, [&] { Descriptor(fs::absolute(path).parent_path(), O_RDONLY).sync(); });
 }
 
 Checkpoint::Checkpoint(fs::path path, MPI_Comm comm) : path_(std::move(path)) {

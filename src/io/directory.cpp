@@ -18,24 +18,31 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The steps of the files named STEM_STEP + `ending`, ascending.
-std::vector<Count> steps_with(const Series& series, const std::string& ending) {
-  std::vector<Count> steps;
+struct Entry {
+  fs::path path;
+  Count step;
+  bool whole;
+};
+
+/// The files of a series, with the drafts and MPI's lock files that a killed job has left.
+std::vector<Entry> entries_of(const Series& series) {
+  std::vector<Entry> entries;
   std::error_code error;
   for (const fs::directory_entry& entry : fs::directory_iterator(series.folder, error)) {
     const std::string name = entry.path().filename().string();
     if (!name.starts_with(series.stem + '_')) continue;
     Count step = -1;
     const auto read = std::from_chars(name.data() + series.stem.size() + 1, name.data() + name.size(), step);
-    if (read.ec == std::errc() && step >= 0 && name == fmt::format("{}_{}{}", series.stem, step, ending)) {
-      steps.push_back(step);
+    if (read.ec != std::errc() || step < 0) continue;
+    const std::string whole = series.file(step).filename().string();
+    if (name == whole || name.starts_with(partial(whole).string())) {
+      entries.push_back({entry.path(), step, name == whole});
     }
   }
   if (error && error != std::errc::no_such_file_or_directory && error != std::errc::not_a_directory) {
     throw std::system_error(error, "cannot read the folder " + series.folder.string());
   }
-  std::ranges::sort(steps);
-  return steps;
+  return entries;
 }
 
 fs::path pointer_of(const Series& series) { return series.folder / (series.stem + ".pmd"); }
@@ -44,13 +51,18 @@ fs::path pointer_of(const Series& series) { return series.folder / (series.stem 
 
 fs::path Series::file(Count step) const { return folder / fmt::format("{}_{}.h5", stem, step); }
 
-std::vector<Count> Series::steps() const { return steps_with(*this, ".h5"); }
+std::vector<Count> Series::steps() const {
+  std::vector<Count> steps;
+  for (const Entry& entry : entries_of(*this)) {
+    if (entry.whole) steps.push_back(entry.step);
+  }
+  std::ranges::sort(steps);
+  return steps;
+}
 
 void Series::remove_after(Count step) const {
-  for (const Count unfinished : steps_with(*this, partial(".h5").string()))
-    remove_file(partial(file(unfinished)));
-  for (const Count other : steps()) {
-    if (other > step) remove_file(file(other));
+  for (const Entry& entry : entries_of(*this)) {
+    if (entry.step > step || !entry.whole) remove_file(entry.path);
   }
 }
 

@@ -82,16 +82,16 @@ bool Descriptor::try_lock() const {
 
 fs::path partial(const fs::path& path) { return path.string() + ".part"; }
 
-void publish(const fs::path& path) {
+void move_file(const fs::path& from, const fs::path& to) {
   std::error_code error;
-  fs::rename(partial(path), path, error);
-  if (error) throw std::system_error(error, "cannot write " + path.string());
+  fs::rename(from, to, error);
+  if (error) throw std::system_error(error, "cannot write " + to.string());
 }
 
 void replace_text(const fs::path& path, std::string_view text) {
   try {
     Descriptor(partial(path), O_WRONLY | O_CREAT | O_TRUNC).write(0, text);
-    publish(path);
+    move_file(partial(path), path);
   } catch (const std::system_error&) {
     ::unlink(partial(path).c_str());
     throw;
@@ -120,8 +120,8 @@ void make_folder(const fs::path& path) {
 }
 
 void require_room(const fs::path& path, Count bytes) {
-  const Descriptor probe(path, O_WRONLY | O_CREAT);
-  remove_file(path);
+  const Descriptor probe(partial(path), O_WRONLY | O_CREAT);
+  remove_file(partial(path));
   probe.allocate(bytes);
 }
 

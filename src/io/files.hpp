@@ -21,6 +21,8 @@ class Descriptor {
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor();
 
+  /// A short path that leads here, for this process alone.
+  std::filesystem::path alias() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
   Count size() const;
   void read(Count offset, std::span<char> bytes) const;
   void write(Count offset, std::string_view bytes) const;
@@ -38,10 +40,9 @@ class Descriptor {
   int descriptor_;
 };
 
-/// The name of a file until it is whole.
+/// How the name of a file begins until it is whole.
 std::filesystem::path partial(const std::filesystem::path& path);
-/// Gives a whole file its final name.
-void publish(const std::filesystem::path& path);
+void move_file(const std::filesystem::path& from, const std::filesystem::path& to);
 /// A reader finds the old text or the new one, whenever the writer dies.
 void replace_text(const std::filesystem::path& path, std::string_view text);
 std::string read_text(const std::filesystem::path& path);
@@ -50,7 +51,7 @@ bool is_present(const std::filesystem::path& path);
 /// A file that does not exist is no failure.
 void remove_file(const std::filesystem::path& path);
 void make_folder(const std::filesystem::path& path);
-/// Throws unless a file of that size can be written at `path`, and leaves none there.
+/// Throws unless a file of that size can be written beside `path`.
 void require_room(const std::filesystem::path& path, Count bytes);
 
 /// Collective. Runs `work` on rank 0; if it throws, every rank does.

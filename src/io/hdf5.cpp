@@ -1,6 +1,8 @@
 #include "io/hdf5.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <exception>
@@ -10,7 +12,6 @@
 
 #include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
-#include "io/files.hpp"
 
 namespace devia::hdf5 {
 namespace {
@@ -33,12 +34,16 @@ std::string innermost_error() {
 File::File(std::filesystem::path path, MPI_Comm comm)
     : path_(std::move(path)), comm_(comm), parallel_(size_of(comm) > 1), writing_(false) {
   const Handle access = prepare_access();
-  id_ = Handle(check(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access)));
+  id_ = Handle(check(H5Fopen(short_name(path_).c_str(), H5F_ACC_RDONLY, access)));
 }
 
 File::File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface)
     : path_(std::move(path)), comm_(comm), parallel_(size_of(comm) > 1), writing_(true) {
-  on_root(comm, [&] { require_room(path_, preface + bytes + metadata_bytes); });
+  // Open MPI names a semaphore of the whole node after the file, so no two jobs may use one name.
+  draft_ = from_root(comm, [&] {
+    require_room(path_, preface + bytes + metadata_bytes);
+    return partial(path_).string() + std::to_string(::getpid());
+  });
   const Handle access = prepare_access();
   // The format of HDF5 1.8 is compact, takes attributes of any size, and every reader knows it.
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
@@ -53,12 +58,20 @@ File::File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface
   check(H5Pset_userblock(new_file, preface));
   check(H5Pset_alloc_time(new_dataset_, H5D_ALLOC_TIME_EARLY));
   check(H5Pset_fill_time(new_dataset_, H5D_FILL_TIME_NEVER));
-  id_ = Handle(check(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, new_file, access)));
+  id_ = Handle(check(H5Fcreate(short_name(draft_).c_str(), H5F_ACC_TRUNC, new_file, access)));
 }
 
 File::~File() {
   // Closing is collective, and this rank may be alone with its exception. HDF5 closes the file at exit.
   if (parallel_ && std::uncaught_exceptions() > 0) id_.release();
+  if (!draft_.empty()) ::unlink(draft_.c_str());
+}
+
+std::filesystem::path File::short_name(const std::filesystem::path& path) {
+  // Open MPI 4.1 copies the name, with an ending of its own, into a buffer of 256 bytes.
+  if (!parallel_ || path.native().size() < 200) return path;
+  together(comm_, [&] { folder_.emplace(std::filesystem::absolute(path).parent_path(), O_RDONLY); });
+  return folder_ ? folder_->alias() / path.filename() : path;
 }
 
 Handle File::prepare_access() {
@@ -91,6 +104,11 @@ void File::flush() const { check(H5Fflush(id_, H5F_SCOPE_LOCAL)); }
 void File::close() {
   check(H5Fclose(id_.release()));
   check_mpi(MPI_Barrier(comm_));
+}
+
+void File::publish() {
+  on_root(comm_, [&] { move_file(draft_, path_); });
+  draft_.clear();
 }
 
 Node::Node(const File& file, hid_t id) : file_(&file), id_(file.check(id)) {}

@@ -4,13 +4,14 @@
 #include <mpi.h>
 
 #include <filesystem>
-#include <span>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "devia/core/vec3.hpp"
+#include "io/files.hpp"
 
 /// HDF5 with owners and checks. Every call is collective over the file's ranks, with the same arguments
 /// but for selections and their values. Among several ranks a failure may be known to one alone, so it is
@@ -137,6 +138,9 @@ class File {
   void flush() const;
   /// Returns once every rank has closed the file.
   void close();
+  /// Where a new file lies until `publish` gives it its name. A draft that is not published is removed.
+  const std::filesystem::path& draft() const { return draft_; }
+  void publish();
 
  private:
   friend class Node;
@@ -149,8 +153,11 @@ class File {
   }
   [[noreturn]] void fail() const;
   Handle prepare_access();
+  std::filesystem::path short_name(const std::filesystem::path& path);
 
   std::filesystem::path path_;
+  std::filesystem::path draft_;
+  std::optional<Descriptor> folder_;
   MPI_Comm comm_;
   bool parallel_;
   bool writing_;

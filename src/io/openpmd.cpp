@@ -2,8 +2,6 @@
 
 #include <cstdint>
 
-#include "io/files.hpp"
-
 namespace devia::openpmd {
 namespace {
 
@@ -32,11 +30,11 @@ hdf5::Node add_iteration(const hdf5::Node& root, const Clock& clock) {
 
 void write_iteration(const std::filesystem::path& path, MPI_Comm comm, const Clock& clock, Count bytes,
                      bool with_particles, const std::function<void(const hdf5::Node&)>& fill) {
-  hdf5::File file(partial(path), comm, bytes);
+  hdf5::File file(path, comm, bytes);
   describe_series(file.root(), path.filename().string(), with_particles);
   fill(add_iteration(file.root(), clock));
   file.close();
-  on_root(comm, [&] { publish(path); });
+  file.publish();
 }
 
 void describe_record(const hdf5::Node& record, const Dimension& dimension) {

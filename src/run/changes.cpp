@@ -11,6 +11,8 @@
 namespace devia {
 namespace {
 
+constexpr const char* absent = "not given";
+
 std::string without_blanks(std::string text) {
   std::erase(text, ' ');
   return text;
@@ -36,11 +38,18 @@ bool is_free(const std::string& key) {
          key == "run.wall_time" || key == "run.balance" || key == "field.solver";
 }
 
+/// A key comes and goes with the choice of a method or a model, and that choice is the one to name.
+int precedence(const Change& change) {
+  if (change.key == "grid.cells") return 0;
+  if (change.key.starts_with("grid.")) return 1;
+  return change.before != absent && change.after != absent ? 2 : 3;
+}
+
 }  // namespace
 
 std::vector<Change> changes_of_course(const Config& stored, const Config& config) {
   std::map<std::string, Change> all;
-  const Change unset{"", "not given", "not given"};
+  const Change unset{"", absent, absent};
   for (const auto& [key, value] : values_of(stored)) all.try_emplace(key, unset).first->second.before = value;
   for (const auto& [key, value] : values_of(config)) all.try_emplace(key, unset).first->second.after = value;
   std::vector<Change> changes;
@@ -50,9 +59,7 @@ std::vector<Change> changes_of_course(const Config& stored, const Config& config
       changes.push_back({key, change.before, change.after});
     }
   }
-  std::ranges::stable_partition(changes,
-                                [](const Change& change) { return change.key.starts_with("grid."); });
-  std::ranges::stable_partition(changes, [](const Change& change) { return change.key == "grid.cells"; });
+  std::ranges::stable_sort(changes, {}, precedence);
   return changes;
 }
 

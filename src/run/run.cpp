@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "devia/core/parallel.hpp"
+#include "devia/deck/limits.hpp"
 #include "devia/scheme/simulation.hpp"
 #include "io/files.hpp"
 #include "run/recorder.hpp"
@@ -23,6 +24,13 @@ std::string cells_text(const Box& box) {
   std::string text = std::to_string(box.cells[0]);
   for (int a = 1; a < box.dimensions; ++a) text += fmt::format(" x {}", box.cells[a]);
   return text;
+}
+
+void require_few_enough_steps(const Config& config, double step) {
+  if (config.time.end / step <= static_cast<double>(limits::steps)) return;
+  throw InputError(fmt::format(
+      "{}: with steps of {:.3g} the run would take {:.3g} of them, and the limit is {:.3g}",
+      config.where("time.end"), step, config.time.end / step, static_cast<double>(limits::steps)));
 }
 
 Console::Voice voice_of(const CommandLine& command, MPI_Comm comm) {
@@ -63,6 +71,7 @@ class Job {
     const double cell_bytes = bytes_per_cell(config) * static_cast<double>(config.grid.cell_count());
     require_memory(gauge_, comm_, cell_bytes, config.where("grid.cells"), "use fewer cells, or more nodes");
     Forecast needs = forecast(config, comm_);
+    require_few_enough_steps(config, needs.step);
     if (start.checkpoint) {  // Particles keeps an eighth to spare
       needs.bytes = cell_bytes + 1.125 * static_cast<double>(start.checkpoint->particle_bytes());
     }

@@ -146,8 +146,7 @@ Start Planner::from_file(const Directory& directory) const {
   Start start = from(Checkpoint(file, comm_));
   const bool own_file = true_on_root(
       comm_, [&] { return same_file(fs::absolute(file).parent_path(), directory.checkpoints().folder); });
-  if (!own_file && (command_.overwrite || !true_on_root(comm_, [&] { return directory.holds_run(); })))
-    return start;
+  if (!own_file && !true_on_root(comm_, [&] { return directory.holds_run(); })) return start;
 
   const std::optional<Config> stored = stored_config(directory);
   if (!own_file && !(stored && changes_of_course(*stored, config_).empty())) {

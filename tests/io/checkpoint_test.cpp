@@ -89,9 +89,17 @@ TEST(ParallelCheckpoint, AFullDiskLeavesTheLastOneWhole) {
     const FileSizeLimit limit(500'000);
     EXPECT_THAT([&] { write_checkpoint(path, "", state); }, ThrowsMessage<RunError>(HasSubstr("step_1.h5")));
   }
-  EXPECT_FALSE(is_present(partial(path)));
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 1);
   expect_sample(path, box_of(2), MPI_COMM_WORLD, some_in_most_cells);
   EXPECT_THROW(write_checkpoint(scratch / "no/such/folder.h5", "", state), RunError);
+}
+
+TEST(ParallelCheckpoint, TakesALongPathWithAnyCharacters) {
+  const Scratch scratch(MPI_COMM_WORLD);
+  const auto folder = scratch / "a:b %s é" / std::string(200, 'x') / std::string(200, 'y');
+  on_root(MPI_COMM_WORLD, [&] { make_folder(folder); });
+  write_sample(folder / "step_1.h5", box_of(1), MPI_COMM_WORLD, some_in_most_cells);
+  expect_sample(folder / "step_1.h5", box_of(1), MPI_COMM_WORLD, some_in_most_cells);
 }
 
 TEST(Checkpoint, RefusesWhatItCannotUse) {
@@ -158,6 +166,7 @@ TEST(ParallelHdf5, WritesAndReadsPastFourBillionValues) {
       .add_dataset<float>("values", {far + 100})
       .write(block_of(rank), std::vector{1.0F, static_cast<float>(rank)});
   sparse.close();
+  sparse.publish();
 
   const hdf5::File file(scratch / "sparse.h5", MPI_COMM_WORLD);
   const hdf5::Node values = file.root().open("values");

@@ -198,7 +198,7 @@ TEST(Directory, TouchesOnlyTheFilesOfARun) {
   for (const std::string& name : others) scratch.put(name);
   EXPECT_FALSE(directory.holds_run());
   for (const char* name :
-       {"fields_2.h5", "fields_10.h5", "fields_11.h5", "fields_5.h5.part", "checkpoints/step_9.h5",
+       {"fields_2.h5", "fields_10.h5", "fields_11.h5", "fields_5.h5.part71", "checkpoints/step_9.h5",
         "checkpoints/step_10.h5", "checkpoints/step_5000000000.h5", "phase_space/phase_space_2.h5"}) {
     scratch.put(name);
   }
@@ -208,7 +208,7 @@ TEST(Directory, TouchesOnlyTheFilesOfARun) {
   directory.remove_after(10);
   EXPECT_THAT(directory.fields().steps(), ElementsAre(2, 10));
   EXPECT_THAT(directory.checkpoints().steps(), ElementsAre(10));
-  EXPECT_FALSE(is_present(scratch / "fields_5.h5.part"));
+  EXPECT_FALSE(is_present(scratch / "fields_5.h5.part71"));
   directory.remove_after(-1);
   EXPECT_FALSE(directory.holds_run());
   EXPECT_FALSE(is_present(scratch / "phase_space"));
