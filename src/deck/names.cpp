@@ -47,8 +47,8 @@ void check_comment(const Entry& entry) {
   }
   if (!entry.name.starts_with("grid.") || entry.touching.front() != ';') return;
   const std::string rest(trim(plain(entry.touching.substr(1, entry.touching.find('#') - 1))));
-  const bool numbers =
-      !rest.empty() && rest.find_first_not_of("0123456789.,;*/+-^() edpi") == std::string::npos;
+  const bool numbers = (rest == "pi" || std::any_of(rest.begin(), rest.end(), is_digit)) &&
+                       rest.find_first_not_of("0123456789.,;*/+-^() edpi") == std::string::npos;
   if (numbers || rest == "periodic" || rest == "reflecting" || rest.starts_with("periodic;") ||
       rest.starts_with("reflecting;")) {
     throw InputError(fmt::format("{}: {}: a semicolon starts a comment, so part the values of {} with commas",

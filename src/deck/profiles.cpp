@@ -24,8 +24,10 @@ std::vector<Profile> profiles_of(const Config& config) {
   std::vector<Profile> profiles;
   for (const Population& population : config.initial) {
     const std::string section = population.section + ".";
-    profiles.push_back({section + "density", population.density,
-                        config.initial.size() > 1 ? Sign::not_negative : Sign::positive});
+    const Expression& density = population.density;
+    const bool may_vanish = config.initial.size() > 1 &&
+                            (density.depends_on(0) || density.depends_on(1) || density.depends_on(2));
+    profiles.push_back({section + "density", density, may_vanish ? Sign::not_negative : Sign::positive});
     for (int axis = 0; axis < 3; ++axis) {
       profiles.push_back({section + "velocity_" + "xyz"[axis], population.velocity[axis], Sign::any});
       std::string key = section + "temperature_" + "xyz"[axis];
@@ -75,7 +77,6 @@ std::string place(const Vec3& point, const Expression& formula) {
 }
 
 void check_values(const Config& config, const Profile& profile, const std::vector<Vec3>& points) {
-  bool vanishes = true;
   for (const Vec3& point : points) {
     const double value = profile.formula(point);
     const bool wrong_sign =
@@ -86,11 +87,6 @@ void check_values(const Config& config, const Profile& profile, const std::vecto
                                    std::isnan(value) ? "NaN" : fmt::format("{:.4g}", value),
                                    place(point, profile.formula)));
     }
-    vanishes = vanishes && value == 0;
-  }
-  const bool uniform = place({}, profile.formula).empty();
-  if (profile.sign == Sign::not_negative && vanishes && uniform) {
-    throw InputError(fmt::format("{}: must be positive, but is 0", config.where(profile.key)));
   }
 }
 
