@@ -32,10 +32,11 @@ class Profiles {
     below_.resize(first_[3]);
     const double full_load = 0x1p61 / grid.ranks();
     for (const Cell& cell : grid.cells()) {
-      const auto units = static_cast<Count>(cost[cell.local] / busiest * full_load);
-      for (int a = 0; a < 3; ++a) below_[first_[a] + 1 + cell.index[a] / width_[a]] += units;
+      const auto share = static_cast<Count>(cost[cell.local] / busiest * full_load);
+      for (int a = 0; a < 3; ++a) below_[first_[a] + 1 + cell.index[a] / width_[a]] += share;
     }
-    check_mpi(MPI_Allreduce(MPI_IN_PLACE, below_.data(), first_[3], MPI_INT64_T, MPI_SUM, grid.comm()));
+    std::int64_t* const units = below_.data();
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, units, first_[3], MPI_INT64_T, MPI_SUM, grid.comm()));
     for (int a = 0; a < 3; ++a) {
       const auto sums = std::span(below_).subspan(first_[a], first_[a + 1] - first_[a]);
       std::partial_sum(sums.begin(), sums.end(), sums.begin());

@@ -41,10 +41,8 @@ struct Ruler {
   double scale;
 };
 
-/// For a coordinate that is not negative.
-int nearest(double coordinate) {
-  return static_cast<int>(coordinate + 0.5);
-}  // NOLINT(*-incorrect-roundings)
+/// For a coordinate that is not negative. Unlike lround, this is no call.
+int nearest(double coordinate) { return (static_cast<int>(2 * coordinate) + 1) >> 1; }
 
 }  // namespace
 
