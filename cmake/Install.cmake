@@ -26,7 +26,8 @@ install(DIRECTORY jobscripts DESTINATION share/devia USE_SOURCE_PERMISSIONS)
 
 # File by file, so that the output of a run made in examples/ is left behind.
 file(GLOB examples CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-  examples/*.ini examples/*.md examples/paper/*.ini examples/library/*.cpp examples/library/CMakeLists.txt)
+  examples/*.ini examples/*.md examples/paper/*.ini examples/smilei/*.namelist
+  examples/library/*.cpp examples/library/CMakeLists.txt)
 foreach(example IN LISTS examples)
   get_filename_component(folder ${example} DIRECTORY)
   install(FILES ${example} DESTINATION share/devia/${folder})
