@@ -63,7 +63,8 @@ def test_a_warning_is_given_once_and_the_run_goes_on(devia):
 
 
 def test_the_decks_of_the_reference_are_sound(devia):
-    decks = re.findall(r"```ini\n(.*?)```", (ROOT / "docs" / "deck.md").read_text(encoding="utf-8"), re.DOTALL)
+    page = (ROOT / "docs" / "deck.md").read_text(encoding="utf-8")
+    decks = re.findall(r"```ini\n(.*?)```", page, re.DOTALL)
     assert decks
     for deck in decks:
         assert "warning" not in devia(deck, {}, "--check").stderr

@@ -10,7 +10,7 @@ from support import DEVIA, MPIEXEC, ROOT, environment
 
 BUILD = DEVIA.parent
 pytestmark = [
-    pytest.mark.skipif(not (BUILD / "cmake_install.cmake").is_file(), reason="$DEVIA is not in a build folder"),
+    pytest.mark.skipif(not (BUILD / "CMakeCache.txt").is_file(), reason="$DEVIA is in no build folder"),
     pytest.mark.skipif(bool(os.environ.get("DEVIA_SANITIZED")), reason="a sanitized build is not installed")]
 
 
