@@ -193,7 +193,7 @@ class Job {
     const Clock& clock = simulation.state().clock;
     if (flags == 0) {
       recorder.write_summary("finished");
-      console_.say(fmt::format("Finished after {} steps, in {}. The output is in {}", clock.step,
+      console_.say(fmt::format("Finished at step {}, in {}. The output is in {}", clock.step,
                                duration_text(stopwatch_.seconds()), directory_.path().string()));
       return Outcome::finished;
     }

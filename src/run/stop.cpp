@@ -13,7 +13,7 @@
 namespace devia {
 namespace {
 
-std::atomic<unsigned> signal_flags{0};  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+std::atomic<unsigned> signal_flags{0};
 static_assert(std::atomic<unsigned>::is_always_lock_free);
 
 void note_signal(int signal) {
