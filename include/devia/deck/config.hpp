@@ -31,7 +31,9 @@ struct Box {
   double cell_volume() const { return spacing(0) * spacing(1) * spacing(2); }
   Count cell_count() const { return Count{cells[0]} * cells[1] * cells[2]; }
   /// The global number of a cell; x runs fastest.
-  Count number(const Index3& cell) const { return cell[0] + cells[0] * (cell[1] + Count{cells[1]} * cell[2]); }
+  Count number(const Index3& cell) const {
+    return cell[0] + cells[0] * (cell[1] + Count{cells[1]} * cell[2]);
+  }
   Index3 cell(Count number) const {
     return {static_cast<int>(number % cells[0]), static_cast<int>(number / cells[0] % cells[1]),
             static_cast<int>(number / cells[0] / cells[1])};
