@@ -26,6 +26,9 @@ set_target_properties(devia_library PROPERTIES OUTPUT_NAME devia POSITION_INDEPE
 target_include_directories(devia_library PUBLIC include PRIVATE src)
 target_compile_features(devia_library PUBLIC cxx_std_20)
 target_compile_definitions(devia_library PRIVATE DEVIA_VERSION="${PROJECT_VERSION}")
+# Kernels are built for AVX-512, AVX2, NEON and plain C++. They keep vectors in arrays, which scalable ones cannot be.
+target_compile_definitions(devia_library PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_compile_options(devia_library PRIVATE -fno-math-errno -fno-semantic-interposition)
 target_link_libraries(devia_library PUBLIC MPI::MPI_CXX PRIVATE ${DEVIA_DEPENDENCIES})
 

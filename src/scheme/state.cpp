@@ -1,5 +1,7 @@
 #include "devia/scheme/state.hpp"
 
+#include "devia/fluid/fields.hpp"
+
 namespace devia {
 namespace {
 
@@ -13,9 +15,10 @@ Species empty_species(const Grid& grid) {
 }  // namespace
 
 State::State(const Grid& grid)
-    : fluid(grid, {even, odd_x, odd_y, odd_z, even}),
+    : fluid(fluid_field(grid)),
       potential(grid, {even}),
-      closure(grid, {even, even, odd_x | odd_y, odd_x | odd_z, odd_y | odd_z, odd_x, odd_y, odd_z}),
+      closure(closure_field(grid)),
+      emission(closure_field(grid)),
       carry(grid, std::vector<unsigned>(13, even)),
       smoothing(grid, {even}),
       particles(empty_species(grid)),

@@ -13,8 +13,11 @@ struct Clock {
   double lead = 0;  ///< velocities are at `time`; positions have drifted on to `time + lead`
   double weight = 0;
   double coarse_weight = 0;  ///< 0 while there are no coarse particles
-  double since_renewal = 0;  ///< time since the coarse particles were drawn
-  double since_resampling = 0;
+  double mean_density = 0;
+  double recent_count = 0;    ///< of signed particles, averaged over the last few steps
+  Count resampled_count = 0;  ///< of signed particles, after the last step that resampled
+  Count resampled_step = 0;
+  double since_renewal = 0;   ///< time since the coarse particles were drawn
   Count resampled_cells = 0;  ///< in the last step
   Count particle_steps = 0;   ///< of all kinds, since t = 0
 
@@ -28,7 +31,10 @@ struct Clock {
     visit("weight", self.weight);
     visit("coarse_weight", self.coarse_weight);
     visit("since_renewal", self.since_renewal);
-    visit("since_resampling", self.since_resampling);
+    visit("mean_density", self.mean_density);
+    visit("recent_count", self.recent_count);
+    visit("resampled_count", self.resampled_count);
+    visit("resampled_step", self.resampled_step);
     visit("resampled_cells", self.resampled_cells);
     visit("particle_steps", self.particle_steps);
   }
@@ -39,9 +45,10 @@ struct State {
   explicit State(const Grid& grid);
 
   Clock clock;
-  Field fluid;       ///< M, as densities of mass, momentum (3) and energy; `pic` keeps its mass density here
+  Field fluid;       ///< M, as densities of mass, momentum (3) and energy
   Field potential;   ///< φ
   Field closure;     ///< stress (5) and heat flux (3) of f_d, averaged over the last step
+  Field emission;    ///< the rate at which new particles brought stress and heat flux in the last step
   Field carry;       ///< low moments of f_d that no particle carries yet
   Field smoothing;   ///< collision times that have passed in each cell since it was resampled
   Species particles;  ///< the signed particles, or those of `pic`
@@ -53,6 +60,7 @@ struct State {
     visit("fluid", self.fluid);
     visit("potential", self.potential);
     visit("closure", self.closure);
+    visit("emission", self.emission);
     visit("carry", self.carry);
     visit("smoothing", self.smoothing);
   }

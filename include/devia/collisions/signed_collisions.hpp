@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+
+#include "devia/collisions/bgk.hpp"
+#include "devia/collisions/langevin.hpp"
+#include "devia/collisions/linear_landau.hpp"
+#include "devia/core/laps.hpp"
+#include "devia/deck/config.hpp"
+
+namespace devia {
+
+/// The collisions of one cell's signed particles, under any model.
+class SignedCollisions {
+ public:
+  struct Job {
+    Maxwellian maxwellian;
+    double density;    ///< that one signed particle adds to the cell
+    LowMoments carry;  ///< of f_d, beside the particles
+    LowMoments drive;  ///< the fluid's source, times Δt
+  };
+
+  struct Outcome {
+    Relaxation expected;
+    const Basis* basis;  ///< of `expected.source`
+    LowMoments noise;    ///< by which the particles' moments miss `expected.scattered`
+  };
+
+  explicit SignedCollisions(const Config::Collisions& settings);
+
+  void set_step(double dt);
+
+  /// Landau collisions use `coarse` as partners, or M itself if there are none.
+  void collide(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps, Outcome& outcome);
+
+  /// The steady stress and heat flux for a unit drive; infinite without collisions.
+  std::array<double, 2> relaxation_times(const Maxwellian& maxwellian) const;
+
+ private:
+  void collide_bgk(Particles& particles, const Job& job, Random& random, Laps& laps, Outcome& outcome) const;
+  void collide_landau(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps,
+                      Outcome& outcome);
+  LinearLandau& linear_landau(std::size_t count, bool with_partners);
+
+  Config::Collisions settings_;
+  double dt_ = 0;
+  Bgk bgk_{BgkScheme::exponential, 0};
+  Basis low_basis_{shapes[0]};
+  std::optional<Langevin> langevin_;
+  std::array<std::unique_ptr<LinearLandau>, shapes.size()> linear_;
+  std::array<double, 2> landau_times_{};  // in collision times
+};
+
+}  // namespace devia

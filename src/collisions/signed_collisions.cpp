@@ -1,0 +1,115 @@
+#include "devia/collisions/signed_collisions.hpp"
+
+#include <cmath>
+
+#include "core/knob.hpp"
+#include "devia/collisions/binary.hpp"
+#include "devia/collisions/landau_operator.hpp"
+#include "devia/particles/thinning.hpp"
+
+namespace devia {
+namespace {
+
+/// The longest sub-step of a binary kernel, in collision times. Its bias is in proportion.
+const double binary_substep = knob("SUB", 0.125);
+
+/// A smaller departure from M makes Q(f_d, f_d) negligible.
+constexpr double linear_departure = 1e-3;
+
+LowMoments noise_of(const Particles& particles, const SignedCollisions::Job& job, const LowMoments& expected) {
+  LowMoments noise = measure_low(particles, job.maxwellian, job.density);
+  for (std::size_t k = 0; k < noise.size(); ++k) noise[k] -= expected[k];
+  return noise;
+}
+
+}  // namespace
+
+SignedCollisions::SignedCollisions(const Config::Collisions& settings) : settings_(settings) {
+  if (settings.model != CollisionModel::landau) return;
+  langevin_.emplace();
+  const LinearLandau& linear = linear_landau(std::numeric_limits<std::size_t>::max(), false);
+  landau_times_ = {linear.stress_time(), linear.heat_flux_time()};
+}
+
+void SignedCollisions::set_step(double dt) {
+  dt_ = dt;
+  if (settings_.model == CollisionModel::bgk) bgk_ = Bgk(settings_.bgk_scheme, settings_.frequency * dt);
+}
+
+void SignedCollisions::collide(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps,
+                               Outcome& outcome) {
+  if (settings_.model == CollisionModel::landau && settings_.coefficient > 0) {
+    collide_landau(particles, coarse, job, random, laps, outcome);
+  } else {
+    collide_bgk(particles, job, random, laps, outcome);
+  }
+}
+
+void SignedCollisions::collide_bgk(Particles& particles, const Job& job, Random& random, Laps& laps,
+                                   Outcome& outcome) const {
+  const LowMoments moments = measure_low(particles, job.maxwellian, job.density);
+  laps.finished(Phase::moments);
+  bgk_.relax(low_basis_, moments, job.carry, job.drive, outcome.expected);
+  outcome.basis = &low_basis_;
+  multiply(particles, bgk_.survival(), random);
+  laps.finished(Phase::collisions);
+  outcome.noise = bgk_.survival() < 1 ? noise_of(particles, job, outcome.expected.scattered) : LowMoments{};
+  laps.finished(Phase::moments);
+}
+
+void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, const Job& job, Random& random,
+                                      Laps& laps, Outcome& outcome) {
+  const Maxwellian& m = job.maxwellian;
+  const double tau = landau_rate(settings_.coefficient, m) * dt_;
+  const double scattering = std::min(tau, LinearLandau::longest_scatter);
+  Relaxation& expected = outcome.expected;
+  LinearLandau& linear = linear_landau(particles.size(), !coarse.empty());
+  outcome.basis = &linear.basis();
+  Modes moments;
+  linear.basis().measure(particles, m, job.density, moments);
+  laps.finished(Phase::moments);
+  linear.relax(moments, job.carry, job.drive, tau, expected);
+
+  if (coarse.empty()) {
+    langevin_->scatter(particles, m, scattering, random);
+    double size = 0;
+    for (std::size_t k = conserved_modes; k < expected.mean.size(); ++k) size += square(expected.mean[k]);
+    if (size > square(linear_departure * m.density)) {
+      LowMoments change = self_collisions(expected.mean, m.density);
+      for (double& moment : change) moment *= tau;
+      linear.add_drive(change, expected);
+    }
+  } else {
+    const BinaryCollisions binary{settings_.kernel, scattering * m.temperature * m.thermal_speed(),
+                                  static_cast<int>(std::ceil(scattering / binary_substep))};
+    binary.scatter(particles, coarse, random);
+    binary.collide(coarse, random);
+  }
+  laps.finished(Phase::collisions);
+
+  outcome.noise = noise_of(particles, job, expected.scattered);
+  // With partners, the change of stress and heat flux holds Q(f_d, f_d) too, so it is no mere noise.
+  for (std::size_t k = conserved_modes; !coarse.empty() && k < expected.end.size(); ++k) {
+    expected.end[k] += outcome.noise[k];
+    expected.mean[k] += outcome.noise[k] / 2;
+    outcome.noise[k] = 0;
+  }
+  laps.finished(Phase::moments);
+}
+
+/// Few particles resolve few modes; a plasma far enough from M to need partners has more.
+LinearLandau& SignedCollisions::linear_landau(std::size_t count, bool with_partners) {
+  static const double few = knob("FEW", 400);
+  const std::size_t shape = count < few ? 1 : (with_partners && count >= 2000 ? 3 : 2);
+  if (!linear_[shape]) linear_[shape] = std::make_unique<LinearLandau>(shapes[shape]);
+  return *linear_[shape];
+}
+
+std::array<double, 2> SignedCollisions::relaxation_times(const Maxwellian& maxwellian) const {
+  if (settings_.model == CollisionModel::none) return {HUGE_VAL, HUGE_VAL};
+  if (settings_.model == CollisionModel::bgk) return {1 / settings_.frequency, 1 / settings_.frequency};
+  const double rate = landau_rate(settings_.coefficient, maxwellian);
+  return {landau_times_[0] / rate, landau_times_[1] / rate};
+}
+
+}  // namespace devia

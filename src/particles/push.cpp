@@ -1,0 +1,170 @@
+#include "devia/particles/push.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "particles/push.cpp"
+#include <hwy/foreach_target.h>
+
+#include "particles/streams-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace devia::HWY_NAMESPACE {
+
+/// The products of ξ_a − ½, in the order of a Multilinear.
+template <int D>
+HWY_INLINE std::array<Floats, 1U << D> products(const Streams<const float>& streams, std::size_t i) {
+  std::array<Floats, 1U << D> product;
+  product[0] = all(1.0F);
+#pragma GCC unroll 3
+  for (int a = 0; a < D; ++a) {
+    const Floats centred = hn::Abs(load(streams[3 + a] + i)) - all(0.5F);
+    for (int k = 0; k < 1 << a; ++k) product[(1 << a) + k] = product[k] * centred;
+  }
+  return product;
+}
+
+template <int D>
+void kick_in(Particles& particles, const Impulse impulse) {
+  const Streams<float> out(particles);
+  const Streams<const float> in(particles);
+  for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
+    const auto product = products<D>(in, i);
+#pragma GCC unroll 3
+    for (int a = 0; a < D; ++a) {
+      Floats change = all(impulse[a][0]);
+#pragma GCC unroll 8
+      for (int k = 1; k < 1 << D; ++k) change = hn::MulAdd(product[k], all(impulse[a][k]), change);
+      store(load(in[a] + i) + change, out[a] + i);
+    }
+  }
+}
+
+template <int D>
+std::array<double, 8> sums_in(const Particles& particles) {
+  constexpr std::size_t batch = 4096;  // float32 sums stay accurate over this many particles
+  const Streams<const float> streams(particles);
+  std::array<double, 8> totals{static_cast<double>(particles.size())};
+  for (std::size_t first = 0; first < particles.size(); first += batch) {
+    const std::size_t end = HWY_MIN(first + batch, particles.size());
+    std::array<Floats, 1U << D> sums;
+    for (Floats& value : sums) value = hn::Zero(df);
+    for (std::size_t i = first; i < end; i += lanes) {
+      const auto product = products<D>(streams, i);
+#pragma GCC unroll 8
+      for (int k = 1; k < 1 << D; ++k) sums[k] += hn::IfThenElseZero(before(end, i), product[k]);
+    }
+    for (int k = 1; k < 1 << D; ++k) totals[k] += sum(sums[k]);
+  }
+  return totals;
+}
+
+template <int D>
+HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, 3 + D>& values, const std::array<Floats, D>& shift,
+                              Leavers& leavers) {
+  std::array<std::array<float, lanes>, 3 + 2 * D> lane_values;
+  const Packer packer(flying);
+  for (int s = 0; s < 3 + 2 * D; ++s) packer(s < 3 + D ? values[s] : shift[s - 3 - D], lane_values[s].data());
+  for (std::size_t lane = 0; lane < packer.count(); ++lane) {
+    Leavers::Flier& flier = leavers.fliers.emplace_back();
+    for (int s = 0; s < 3 + D; ++s) flier.values[s] = lane_values[s][lane];
+    for (int a = 0; a < D; ++a) flier.shift[a] = lane_values[3 + D + a][lane];
+  }
+}
+
+template <int D>
+std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
+                     const std::array<bool, 3>& open, Leavers& leavers) {
+  const Streams<float> streams(particles);
+  const std::size_t end = HWY_MIN(first + Leavers::most, particles.size());
+  std::array<Floats, D> reach;
+  std::array<Floats, D> counts;
+  for (int a = 0; a < D; ++a) {
+    reach[a] = all(cells_per_speed[a]);
+    counts[a] = all(open[a] ? 1.0F : 0.0F);
+  }
+  std::size_t left = 0;
+  leavers.fliers.clear();
+  for (std::size_t i = first; i < end; i += lanes) {
+    std::array<Floats, 3 + D> values;
+    std::array<Floats, D> shift;
+#pragma GCC unroll 6
+    for (int s = 0; s < 3 + D; ++s) values[s] = load(streams[s] + i);
+    Floats direction = hn::Zero(df);
+    Mask near = before(end, i);
+    Mask stays = near;
+#pragma GCC unroll 3
+    for (int a = D - 1; a >= 0; --a) {
+      const Floats position = hn::MulAdd(values[a], reach[a], hn::Abs(values[3 + a]));
+      const Floats whole = hn::Floor(position);
+      values[3 + a] = hn::CopySign(hn::Min(position - whole, all(1 - 0x1p-24F)), values[3 + a]);
+      shift[a] = whole * counts[a];
+      direction = hn::MulAdd(direction, all(3.0F), shift[a] + all(1.0F));
+      near = hn::And(near, hn::Abs(shift[a]) < all(1.5F));
+      stays = hn::And(stays, shift[a] == hn::Zero(df));
+    }
+    const Mask flying = hn::AndNot(near, before(end, i));
+    if (HWY_UNLIKELY(!hn::AllFalse(df, flying))) note_fliers<D>(flying, std::array(values), std::array(shift), leavers);
+    const Packer staying(stays);
+    const Packer leaving(hn::AndNot(stays, near));
+#pragma GCC unroll 6
+    for (int s = 0; s < 3 + D; ++s) {
+      staying(values[s], streams[s] + kept);
+      leaving(values[s], &leavers.streams[s][left]);
+    }
+    leaving(direction, &leavers.direction[left]);
+    kept += staying.count();
+    left += leaving.count();
+  }
+  leavers.count = left;
+  return kept;
+}
+
+void kick_any(Particles& particles, const Impulse& impulse) {
+  std::array{kick_in<1>, kick_in<2>, kick_in<3>}[particles.dimensions() - 1](particles, impulse);
+}
+
+std::array<double, 8> sums_any(const Particles& particles) {
+  return std::array{sums_in<1>, sums_in<2>, sums_in<3>}[particles.dimensions() - 1](particles);
+}
+
+std::size_t drift_any(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
+                      const std::array<bool, 3>& open, Leavers& leavers) {
+  return std::array{drift_in<1>, drift_in<2>, drift_in<3>}[particles.dimensions() - 1](particles, first, kept,
+                                                                                       cells_per_speed, open, leavers);
+}
+
+void copy_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles) {
+  const std::size_t end = particles.size();
+  particles.resize(end + count);
+  const Streams<float> streams(particles);
+  const int stream_count = particles.streams();
+  for (std::size_t i = 0; i < count; i += lanes) {
+    for (int s = 0; s < stream_count; ++s) store(load(from + s * from_pitch + i), streams[s] + end + i);
+  }
+}
+
+}  // namespace devia::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace devia {
+
+HWY_EXPORT(kick_any);
+HWY_EXPORT(sums_any);
+HWY_EXPORT(drift_any);
+HWY_EXPORT(copy_streams);
+
+void kick(Particles& particles, const Impulse& impulse) { HWY_DYNAMIC_DISPATCH(kick_any)(particles, impulse); }
+
+std::array<double, 8> multilinear_sums(const Particles& particles) { return HWY_DYNAMIC_DISPATCH(sums_any)(particles); }
+
+std::size_t drift(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
+                  const std::array<bool, 3>& open, Leavers& leavers) {
+  return HWY_DYNAMIC_DISPATCH(drift_any)(particles, first, kept, cells_per_speed, open, leavers);
+}
+
+void append_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles) {
+  HWY_DYNAMIC_DISPATCH(copy_streams)(from, from_pitch, count, particles);
+}
+
+}  // namespace devia
+#endif

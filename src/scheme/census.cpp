@@ -1,0 +1,162 @@
+#include "scheme/census.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "devia/collisions/landau_operator.hpp"
+#include "devia/core/parallel.hpp"
+#include "devia/fluid/fields.hpp"
+#include "devia/particles/thinning.hpp"
+
+namespace devia {
+namespace {
+
+/// A cell without particles costs as much as this many of them.
+constexpr double cost_of_cell = 200;
+
+void raise(double& peak, double value) { peak = std::max(peak, value); }
+
+void merge(const Census& from, Census& to) {
+  to.totals.mass += from.totals.mass;
+  for (int a = 0; a < 3; ++a) to.totals.momentum[a] += from.totals.momentum[a];
+  to.totals.kinetic_energy += from.totals.kinetic_energy;
+  to.totals.field_energy += from.totals.field_energy;
+  to.totals.positive += from.totals.positive;
+  to.totals.negative += from.totals.negative;
+  to.totals.coarse += from.totals.coarse;
+  to.events.resampled_cells += from.events.resampled_cells;
+  to.events.blurred_cells += from.events.blurred_cells;
+  to.events.bad_cell = std::min(to.events.bad_cell, from.events.bad_cell);
+  to.events.flags |= from.events.flags;
+  using P = Census::Peaks;
+  for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure, &P::relaxation_rate,
+                          &P::signed_share, &P::smoothing, &P::rank_cost}) {
+    raise(to.peaks.*peak, from.peaks.*peak);
+  }
+}
+
+/// The MPI datatype and operation that merge censuses.
+class Reduction {
+ public:
+  Reduction() {
+    check_mpi(MPI_Type_contiguous(sizeof(Census), MPI_BYTE, &type_));
+    check_mpi(MPI_Type_commit(&type_));
+    check_mpi(MPI_Op_create(&combine, 1, &operation_));
+  }
+  Reduction(const Reduction&) = delete;
+  Reduction& operator=(const Reduction&) = delete;
+  ~Reduction() {
+    MPI_Op_free(&operation_);
+    MPI_Type_free(&type_);
+  }
+
+  void apply(Census& census, MPI_Comm comm) const {
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &census, 1, type_, operation_, comm));
+  }
+
+ private:
+  // NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature
+  static void combine(void* in, void* in_out, int* count, MPI_Datatype* /*type*/) {
+    for (std::size_t at = 0; at < *count * sizeof(Census); at += sizeof(Census)) {
+      Census from;  // MPI's buffers of bytes need not be aligned
+      Census to;
+      std::memcpy(&from, static_cast<const std::byte*>(in) + at, sizeof(Census));
+      std::memcpy(&to, static_cast<const std::byte*>(in_out) + at, sizeof(Census));
+      merge(from, to);
+      std::memcpy(static_cast<std::byte*>(in_out) + at, &to, sizeof(Census));
+    }
+  }
+
+  MPI_Datatype type_ = MPI_DATATYPE_NULL;
+  MPI_Op operation_ = MPI_OP_NULL;
+};
+
+/// −φ ∇²φ / 2, whose integral is that of E²/2, with the Laplacian of the Poisson solver.
+double field_energy_density(const Field& potential, std::ptrdiff_t at) {
+  const Grid& grid = potential.grid();
+  const double* phi = potential[0] + at;
+  double laplacian = 0;
+  for (int a = 0; a < grid.dimensions(); ++a) {
+    const std::ptrdiff_t s = grid.stride(a);
+    laplacian += (16 * (phi[s] + phi[-s] - 2 * phi[0]) - (phi[2 * s] + phi[-2 * s] - 2 * phi[0])) /
+                 (12 * square(grid.box().spacing(a)));
+  }
+  return -phi[0] * laplacian / 2;
+}
+
+void note_peaks(const Config& config, const State& state, const Cell& cell, const Maxwellian& m, Census::Peaks& peaks) {
+  const Box& box = config.grid;
+  double transport = 0;
+  for (int a = 0; a < box.dimensions; ++a) {
+    if (resolves(box, a)) transport += (std::abs(m.velocity[a]) + 2.5 * m.thermal_speed()) / box.spacing(a);
+  }
+  const double rate = collision_rate(config.collisions, m);
+  raise(peaks.transport_rate, transport);
+  raise(peaks.density, m.density);
+  raise(peaks.collision_rate, rate);
+  if (config.run.method == Method::pic) return;
+  const double far = departure(read_closure(state.closure, cell.at), m);
+  const double signed_mass = static_cast<double>(state.particles[cell.local].size()) * state.clock.weight;
+  raise(peaks.departure, far);
+  raise(peaks.relaxation_rate, rate * far);
+  raise(peaks.signed_share, signed_mass / (m.density * box.cell_volume()));
+  raise(peaks.smoothing, state.smoothing[0][cell.at]);
+}
+
+}  // namespace
+
+Census take_census(const Config& config, const State& state, const Census::Events& events) {
+  const Grid& grid = state.fluid.grid();
+  Census census{{}, events, {}};
+  Totals& totals = census.totals;
+  std::array<long double, 5> sums{};
+  double field_energy = 0;
+  for (const Cell& cell : grid.cells()) {
+    const Conserved conserved = read<5>(state.fluid, cell.at);
+    for (int c = 0; c < 5; ++c) sums[c] += conserved[c];
+    field_energy += field_energy_density(state.potential, cell.at);
+    const Particles& particles = state.particles[cell.local];
+    const auto negative = static_cast<Count>(config.run.method == Method::hdp ? count_negative(particles) : 0);
+    totals.negative += negative;
+    totals.positive += static_cast<Count>(particles.size()) - negative;
+    totals.coarse += static_cast<Count>(state.coarse[cell.local].size());
+    census.peaks.rank_cost += cost_of(state, cell);
+    const Maxwellian m = maxwellian_of(conserved);
+    if (!std::isfinite(conserved[4])) census.events.bad_cell = std::min(census.events.bad_cell, cell.number);
+    if (m.density > 0 && m.temperature > 0) note_peaks(config, state, cell, m, census.peaks);
+  }
+  const double volume = grid.box().cell_volume();
+  totals.mass = static_cast<double>(sums[0] * volume);
+  for (int a = 0; a < 3; ++a) totals.momentum[a] = static_cast<double>(sums[1 + a] * volume);
+  totals.kinetic_energy = static_cast<double>(sums[4] * volume);
+  if (config.field.strength != 0) totals.field_energy = field_energy * volume / config.field.strength;
+  if (grid.ranks() > 1) Reduction().apply(census, grid.comm());
+  return census;
+}
+
+double collision_rate(const Config::Collisions& collisions, const Maxwellian& maxwellian) {
+  if (collisions.model == CollisionModel::landau) return landau_rate(collisions.coefficient, maxwellian);
+  return collisions.model == CollisionModel::bgk ? collisions.frequency : 0;
+}
+
+double cost_of(const State& state, const Cell& cell) {
+  return cost_of_cell + static_cast<double>(state.particles[cell.local].size() + state.coarse[cell.local].size());
+}
+
+double mean_rank_cost(const Census& census, const Grid& grid) {
+  const auto particles = static_cast<double>(census.signed_count() + census.totals.coarse);
+  return (particles + cost_of_cell * static_cast<double>(grid.box().cell_count())) / grid.ranks();
+}
+
+double exact_sum(std::span<const double> values, MPI_Comm comm) {
+  double largest = std::ranges::max(values);
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, comm));
+  if (!(largest > 0 && std::isfinite(largest))) return largest;
+  std::uint64_t units = 0;
+  for (const double value : values) units += std::llround(value / largest * 0x1p30);
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &units, 1, MPI_UINT64_T, MPI_SUM, comm));
+  return static_cast<double>(units) * 0x1p-30 * largest;
+}
+
+}  // namespace devia

@@ -1,0 +1,41 @@
+#include <algorithm>
+#include <cmath>
+
+#include "devia/scheme/simulation.hpp"
+#include "scheme/start.hpp"
+#include "scheme/time_step.hpp"
+
+namespace devia {
+
+double bytes_per_cell(const Config& config) {
+  const Box& box = config.grid;
+  double padding = 1;  // by the halo
+  for (int a = 0; a < box.dimensions; ++a) padding *= 1 + 2.0 * Grid::halo / box.cells[a];
+  const double numbers = config.run.method == Method::hdp ? 115 : 80 + (1 + box.dimensions) * (1 << box.dimensions);
+  const double slack = Particles::slack * sizeof(float) * (3 + box.dimensions);
+  return sizeof(double) * numbers * padding + sizeof(Cell) + 2 * sizeof(Particles) + slack;
+}
+
+Forecast forecast(const Config& config, MPI_Comm comm) {
+  const Grid grid(config.grid, comm);
+  State state(grid);
+  const Outlook outlook = start_fluid(config, state);
+  const Census::Peaks peaks = take_census(config, state).peaks;
+  check_step(config, peaks);
+
+  Forecast result;
+  result.step = std::min(longest_step(config, peaks), config.output.interval);
+  result.weight = state.clock.weight;
+  result.particles = outlook.mass() / result.weight;
+  const Kernel kernel = config.collisions.kernel;
+  if (config.run.method == Method::hdp && config.collisions.model == CollisionModel::landau &&
+      kernel != Kernel::automatic && kernel != Kernel::langevin) {
+    result.particles *= 1 + 1.5 * config.particles.coarse_ratio;
+  }
+  // Room to grow, and the particles in transit, add half.
+  const double bytes_per_particle = 1.5 * sizeof(float) * (3 + config.grid.dimensions);
+  result.bytes = result.particles * bytes_per_particle + bytes_per_cell(config) * static_cast<double>(config.grid.cell_count());
+  return result;
+}
+
+}  // namespace devia

@@ -1,0 +1,188 @@
+#include "scheme/hdp.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/knob.hpp"
+#include "devia/particles/weighting.hpp"
+
+namespace devia {
+namespace {
+
+/// The share of f_d's mass, momentum and energy that a step pulls back to zero.
+const double pull = knob("PULL", 0.3);
+
+/// To cancel the noise in the low moments costs about √N new particles a step. Below this count, that is
+/// too dear to do in full.
+const double full_correction_from = knob("FULL", 2000);
+
+}  // namespace
+
+Hdp::Hdp(const Config& config, State& state, Timers& timers)
+    : config_(config),
+      grid_(state.fluid.grid()),
+      state_(state),
+      timers_(timers),
+      fluid_(state.fluid, state.potential, config.field, timers),
+      collisions_(config.collisions),
+      population_(config, state, fluid_.now(), sampler_),
+      migration_(grid_, {&state.particles, &state.coarse}),
+      next_emission_(closure_field(grid_)),
+      settled_(closure_field(grid_)) {
+  share_closure();
+}
+
+Census::Events Hdp::step(const Stride& stride, const Census& census) {
+  const double dt = stride.dt;
+  Census::Events events;
+  control_population(census, dt, events);
+  drift_to_midpoint(dt);
+  fluid_.predict(state_.closure, dt);
+  advance_cells(dt);
+
+  const auto scope = timers_.scope(Phase::migration);
+  migration_.send();
+  share_closure();
+  migration_.listen();
+  fluid_.advance(state_.closure, dt);
+  migration_.deliver();
+
+  events.bad_cell = fluid_.bad_cell().value_or(Census::no_cell);
+  stepped_ = true;
+  return events;
+}
+
+void Hdp::control_population(const Census& census, double dt, Census::Events& events) {
+  const auto scope = timers_.scope(Phase::resampling);
+  population_.apply(census, dt, events);
+}
+
+/// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.
+void Hdp::drift_to_midpoint(double dt) {
+  const auto scope = timers_.scope(Phase::migration);
+  if (state_.clock.lead != dt / 2) migration_.drift_all(dt / 2 - state_.clock.lead);
+  state_.clock.lead = dt / 2;
+}
+
+void Hdp::advance_cells(double dt) {
+  Laps laps(timers_);
+  collisions_.set_step(dt);
+  for (const Cell& cell : grid_.cells()) advance_cell(cell, dt, laps);
+  std::swap(state_.emission, next_emission_);
+}
+
+/// The whole step of one cell's particles, while they are in cache.
+void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
+  laps.next_turn();
+  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
+  Particles& particles = state_.particles[cell.local];
+  Particles& coarse = state_.coarse[cell.local];
+  const Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
+  const Impulse half_kick = linear_impulse(fluid_.midpoint_potential(), cell.at, dt / 2);
+
+  kick(particles, half_kick);
+  kick(coarse, half_kick);
+  laps.finished(Phase::push);
+
+  SignedCollisions::Job job{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
+                            moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)};
+  for (double& moment : job.drive) moment *= dt;
+  SignedCollisions::Outcome outcome;
+  collisions_.collide(particles, coarse, job, random, laps, outcome);
+  write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
+  write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
+  if (config_.collisions.model == CollisionModel::landau) {
+    state_.smoothing[0][cell.at] += collision_rate(config_.collisions, m) * dt;
+  }
+
+  add_sources(cell, m, dt, outcome, random);
+  laps.finished(Phase::sampling);
+
+  kick(particles, half_kick);
+  kick(coarse, half_kick);
+  laps.finished(Phase::push);
+  migration_.drift(cell, dt);
+  laps.finished(Phase::migration);
+}
+
+/// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.
+void Hdp::add_sources(const Cell& cell, const Maxwellian& m, double dt, SignedCollisions::Outcome& outcome,
+                      Random& random) {
+  Particles& particles = state_.particles[cell.local];
+  const Basis& basis = *outcome.basis;
+  Modes& source = outcome.expected.source;
+  const double density = state_.clock.weight / config_.grid.cell_volume();
+  const double diligence = std::min(1.0, static_cast<double>(particles.size()) / full_correction_from);
+
+  Closure emission = closure_of(basis.low(source), m.temperature);
+  for (double& value : emission.values) value /= dt;
+  write(emission.values, next_emission_, cell.at);
+
+  // The next drift takes `handed` away again, so the conserved moments should end at half of it.
+  const LowMoments handed = handed_to_fluid(cell, m, dt);
+  LowMoments correction;
+  for (std::size_t k = 0; k < correction.size(); ++k) {
+    correction[k] = -diligence * outcome.noise[k];
+    if (k < conserved_modes) correction[k] += handed[k] - pull * (outcome.expected.end[k] + handed[k] / 2);
+  }
+  basis.add_low(correction, source);
+
+  const std::size_t first = particles.size();
+  sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, m.temperature, dt), m, density, random, particles);
+
+  const LowMoments emitted = measure_low(particles, m, density, first);
+  LowMoments carry = basis.low(source);
+  for (std::size_t k = 0; k < carry.size(); ++k) carry[k] = diligence * (carry[k] - emitted[k]);
+  write(carry, state_.carry, cell.at);
+}
+
+/// Π(T f_d) Δt: the momentum and energy that f_d's stress and heat flux take out of M in a step.
+LowMoments Hdp::handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt) const {
+  const Conserved rate = read<5>(fluid_.closure_rate(), cell.at);
+  const Vec3 force{rate[1], rate[2], rate[3]};
+  const double factor = -dt / m.thermal_speed();
+  const double heating = rate[4] - dot(m.velocity, force);
+  return {0, factor * force[0], factor * force[1], factor * force[2], -dt * heating * std::sqrt(2.0 / 3) / m.temperature};
+}
+
+void Hdp::share_closure() {
+  state_.closure.fill_halo();
+  state_.emission.fill_halo();
+}
+
+void Hdp::observe(Observables& observables) {
+  for (const Cell& cell : grid_.cells()) {
+    record(read_primitive(fluid_.now(), cell.at), closure_now(cell), cell.at, observables);
+  }
+}
+
+/// The particles have drifted half a step past the clock, so this goes back between their moments now and those
+/// before the drift. The weights are exact for a linear relaxation: ½ and ½ without collisions, and
+/// Navier–Stokes at the clock's time when they are stiff.
+Closure Hdp::closure_now(const Cell& cell) const {
+  const Maxwellian m = read_primitive(fluid_.now(), cell.at);
+  LowMoments moments = measure_low(state_.particles[cell.local], m, state_.clock.weight / config_.grid.cell_volume());
+  for (std::size_t k = 0; k < moments.size(); ++k) moments[k] += state_.carry[static_cast<int>(k)][cell.at];
+  Closure closure = closure_of(moments, m.temperature);
+  if (!stepped_) return closure;
+
+  const double dt = state_.clock.dt;
+  const Vec3 force = gradient(grid_, fluid_.midpoint_potential()[0] + cell.at);
+  Vec3 shift{};
+  for (int a = 0; a < 3; ++a) shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - force[a] * dt / 2;
+  Closure settled = read_closure(settled_, cell.at);
+  settled.shift_frame(shift);
+  const Closure drive_now = drive(fluid_.now(), cell.at);
+  const Closure drive_then = drive(fluid_.midpoint(), cell.at);
+  const auto times = collisions_.relaxation_times(m);
+  for (int c = 0; c < closure_modes; ++c) {
+    const double x = dt / times[c < 5 ? 0 : 1];
+    const double ahead = x < 1e-3 ? 0.5 - x / 12 : 1 / x - 1 / std::expm1(x);
+    const double lag = x < 1e-3 ? dt / 6 : dt * (1 - 2 * ahead) / x;
+    closure.values[c] = settled.values[c] + ahead * (closure.values[c] - settled.values[c]) +
+                        lag * (drive_now.values[c] - drive_then.values[c]);
+  }
+  return closure;
+}
+
+}  // namespace devia

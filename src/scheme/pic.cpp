@@ -1,0 +1,138 @@
+#include "scheme/pic.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/knob.hpp"
+#include "devia/collisions/bgk.hpp"
+#include "devia/collisions/binary.hpp"
+
+namespace devia {
+namespace {
+
+/// The longest sub-step of the binary kernel, in collision times, and the most of them: by then a cell is Maxwellian.
+const double binary_substep = knob("PICSUB", 0.25);
+constexpr double most_substeps = 256;
+
+}  // namespace
+
+Pic::Pic(const Config& config, State& state, Timers& timers)
+    : config_(config),
+      grid_(state.fluid.grid()),
+      state_(state),
+      timers_(timers),
+      density_(state.clock.weight / config.grid.cell_volume()),
+      poisson_(grid_, config.field),
+      weighting_(grid_),
+      migration_(grid_, {&state.particles}),
+      leading_potential_(grid_, {even}),
+      fluid_before_(fluid_field(grid_)),
+      closure_before_(closure_field(grid_)) {
+  solve_field();
+  if (state.clock.step == 0) state.potential = leading_potential_;
+  state.potential.fill_halo();
+}
+
+Census::Events Pic::step(const Stride& stride, const Census& /*census*/) {
+  const auto scope = timers_.scope(Phase::migration);
+  drift_to_midpoint(stride.dt);
+  advance_cells(stride);
+  migration_.send();
+  migration_.deliver();
+
+  // The clock's time lies halfway between the two solves.
+  state_.potential = leading_potential_;
+  solve_field();
+  double* phi = state_.potential[0];
+  for (std::size_t at = 0; at < grid_.padded_size(); ++at) phi[at] = (phi[at] + leading_potential_[0][at]) / 2;
+  stepped_ = true;
+  return {};
+}
+
+/// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.
+void Pic::drift_to_midpoint(double dt) {
+  if (state_.clock.lead == dt / 2) return;
+  migration_.drift_all(dt / 2 - state_.clock.lead);
+  state_.clock.lead = dt / 2;
+  solve_field();
+}
+
+void Pic::advance_cells(const Stride& stride) {
+  Laps laps(timers_);
+  for (const Cell& cell : grid_.cells()) {
+    laps.next_turn();
+    Particles& particles = state_.particles[cell.local];
+    const Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
+    kick(particles, half_kick);
+    laps.finished(Phase::push);
+    collide(cell, stride.dt);
+    laps.finished(Phase::collisions);
+    kick(particles, half_kick);
+    laps.finished(Phase::push);
+    if (stride.arrives) {
+      Conserved conserved;
+      Closure closure;
+      measure(cell, conserved, closure);
+      write(conserved, fluid_before_, cell.at);
+      write(closure.values, closure_before_, cell.at);
+      laps.finished(Phase::moments);
+    }
+    if (state_.clock.step % 16 == 15) particles.trim();
+    migration_.drift(cell, stride.dt);
+    laps.finished(Phase::migration);
+  }
+}
+
+void Pic::collide(const Cell& cell, double dt) {
+  const Config::Collisions& settings = config_.collisions;
+  const Maxwellian m = maxwellian_of(read<5>(state_.fluid, cell.at));
+  if (!(m.temperature > 0)) return;
+  const double collisions = collision_rate(settings, m) * dt;
+  if (collisions == 0) return;
+  Particles& particles = state_.particles[cell.local];
+  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
+  if (settings.model == CollisionModel::bgk) return Bgk(settings.bgk_scheme, collisions).collide(particles, random);
+  const double tau = std::min(collisions, most_substeps * binary_substep);
+  const BinaryCollisions binary{settings.kernel, tau * m.temperature * m.thermal_speed(),
+                                static_cast<int>(std::ceil(tau / binary_substep))};
+  binary.collide(particles, random);
+}
+
+void Pic::solve_field() {
+  {
+    const auto scope = timers_.scope(Phase::moments);
+    for (const Cell& cell : grid_.cells()) {
+      const Particles& particles = state_.particles[cell.local];
+      weighting_.deposit(cell, particles, density_);
+      write(conserved_of(maxwellian_of(particles, density_)), state_.fluid, cell.at);
+    }
+  }
+  const auto scope = timers_.scope(Phase::field);
+  poisson_.solve(weighting_.density(), leading_potential_);
+  weighting_.spread_force(leading_potential_);
+}
+
+void Pic::measure(const Cell& cell, Conserved& conserved, Closure& closure) const {
+  const Particles& particles = state_.particles[cell.local];
+  const Maxwellian m = maxwellian_of(particles, density_);
+  conserved = conserved_of(m);
+  closure = m.temperature > 0 ? closure_of(measure_low(particles, m, density_), m.temperature) : Closure{};
+}
+
+/// The mean of the moments before and after the drift, which are half a step to either side of the clock.
+void Pic::observe(Observables& observables) {
+  for (const Cell& cell : grid_.cells()) {
+    Conserved conserved;
+    Closure closure;
+    measure(cell, conserved, closure);
+    if (stepped_) {
+      for (int c = 0; c < 5; ++c) conserved[c] = (conserved[c] + fluid_before_[c][cell.at]) / 2;
+      for (int c = 0; c < closure_modes; ++c) closure.values[c] = (closure.values[c] + closure_before_[c][cell.at]) / 2;
+    }
+    Maxwellian m = maxwellian_of(conserved);
+    m.temperature = std::max(m.temperature, 0.0);
+    record(m, closure, cell.at, observables);
+  }
+}
+
+}  // namespace devia

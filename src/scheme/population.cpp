@@ -1,0 +1,166 @@
+#include "scheme/population.hpp"
+
+#include <algorithm>
+
+#include "core/knob.hpp"
+#include "devia/core/parallel.hpp"
+#include "devia/fluid/fields.hpp"
+#include "devia/particles/thinning.hpp"
+#include "devia/resampling/renewal.hpp"
+#include "scheme/weight.hpp"
+
+namespace devia {
+namespace {
+
+/// Collision times between resamplings. More often, and the modes that a basis drops would not have decayed.
+const double smoothing_time = knob("THETA", 5);
+/// A cell joins in if it has had this share of that.
+constexpr double smoothed_share = 0.4;
+
+/// Where collisions are too weak for that, pairs are cancelled once the count has grown by this factor.
+const double crowding = knob("CROWD", 1.3);
+const Count steps_between = knob("BETWEEN", 10);
+
+/// From this stress or heat flux on, Grad's Q(f_d, f_d) is off by some per cent of the collision rate.
+const double far_departure = knob("FAR", 0.3);
+/// Several populations can be far from M in other moments alone; their signed particles' mass tells.
+const double far_share = knob("FARSHARE", 0.2);
+
+/// Bounds on the mean count of coarse particles in a cell: so many at least, and so many times `coarse_ratio`
+/// for each signed particle at most.
+constexpr double fewest_partners = 64;
+constexpr double most_partners = 8;
+constexpr double steps_between_renewals = 10;
+
+}  // namespace
+
+Tilt tilt_of(const Field& closure, std::ptrdiff_t at, double temperature, double factor) {
+  const Grid& grid = closure.grid();
+  Tilt tilt{};
+  for (int a = 0; a < grid.dimensions(); ++a) {
+    const std::ptrdiff_t s = grid.stride(a);
+    Closure change;
+    for (int c = 0; c < closure_modes; ++c) change.values[c] = factor / 2 * (closure[c][at + s] - closure[c][at - s]);
+    tilt[a] = moments_of(change, temperature);
+  }
+  return tilt;
+}
+
+PopulationControl::PopulationControl(const Config& config, State& state, const Field& primitive, const Sampler& sampler)
+    : config_(config),
+      grid_(primitive.grid()),
+      state_(state),
+      primitive_(primitive),
+      resampler_(config.resampling, config.grid, sampler) {}
+
+void PopulationControl::apply(const Census& census, double dt, Census::Events& events) {
+  Clock& clock = state_.clock;
+  if (clock.step == clock.resampled_step + 1) clock.resampled_count = census.signed_count();
+  const Trigger cause = trigger(census);
+  const bool convenient = cause != Trigger::none || clock.step >= clock.resampled_step + steps_between;
+  const double gain = next_gain(config_, census, convenient, clock);
+  if (cause != Trigger::none || gain != 1) {
+    for (const Cell& cell : grid_.cells()) resample(cell, is_chosen(cell, cause), gain, events);
+    clock.weight /= gain;
+    clock.resampled_count = static_cast<Count>(static_cast<double>(clock.resampled_count) * gain);
+  }
+  if (cause != Trigger::none) clock.resampled_step = clock.step;
+  if (clock.step % 16 == 15) std::ranges::for_each(state_.particles, &Particles::trim);
+
+  if (needs_partners(census)) {
+    keep_partners(census, cause, dt);
+  } else if (clock.coarse_weight > 0) {
+    for (Particles& coarse : state_.coarse) coarse = Particles(grid_.dimensions());
+    clock.coarse_weight = 0;
+  }
+}
+
+bool PopulationControl::needs_partners(const Census& census) const {
+  const Config::Collisions& collisions = config_.collisions;
+  if (collisions.model != CollisionModel::landau || collisions.coefficient == 0) return false;
+  if (collisions.kernel != Kernel::automatic) return collisions.kernel != Kernel::langevin;
+  const double hysteresis = state_.clock.coarse_weight > 0 ? 0.7 : 1;
+  return census.peaks.departure > hysteresis * far_departure ||
+         (config_.initial.size() > 1 && census.peaks.signed_share > hysteresis * far_share);
+}
+
+PopulationControl::Trigger PopulationControl::trigger(const Census& census) const {
+  const Clock& clock = state_.clock;
+  if (census.signed_count() == 0) return Trigger::none;
+  if (census.peaks.smoothing >= smoothing_time) return Trigger::smoothed;
+  if (affordable_coarse_weight(census, census.peaks.signed_share) < clock.coarse_weight) return Trigger::short_of_partners;
+  const bool crowded = clock.step >= clock.resampled_step + steps_between &&
+                       static_cast<double>(census.signed_count()) > crowding * static_cast<double>(clock.resampled_count);
+  return crowded ? Trigger::crowded : Trigger::none;
+}
+
+bool PopulationControl::is_chosen(const Cell& cell, Trigger trigger) const {
+  if (trigger == Trigger::smoothed) return state_.smoothing[0][cell.at] >= smoothed_share * smoothing_time;
+  if (trigger != Trigger::short_of_partners) return trigger == Trigger::crowded;
+  // The paper's N_d ≥ β N_c, with the mean N_c of this cell's density.
+  const Clock& clock = state_.clock;
+  return config_.particles.coarse_ratio * signed_share(cell) * clock.coarse_weight >= config_.resampling.threshold * clock.weight;
+}
+
+double PopulationControl::signed_share(const Cell& cell) const {
+  return static_cast<double>(state_.particles[cell.local].size()) * state_.clock.weight /
+         (primitive_[0][cell.at] * config_.grid.cell_volume());
+}
+
+void PopulationControl::resample(const Cell& cell, bool chosen, double gain, Census::Events& events) {
+  if (!chosen && gain == 1) return;
+  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
+  Particles& particles = state_.particles[cell.local];
+  const Maxwellian m = read_primitive(primitive_, cell.at);
+  const double density = state_.clock.weight / config_.grid.cell_volume();
+  const LowMoments before = measure_low(particles, m, density);
+  if (chosen) {
+    double& smoothing = state_.smoothing[0][cell.at];
+    const bool smoothed = smoothing >= smoothed_share * smoothing_time;
+    const Resampler::Job job{m, tilt_of(state_.closure, cell.at, m.temperature, 1), density, gain, smoothed};
+    if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;
+    ++events.resampled_cells;
+    if (smoothed || config_.resampling.basis != ResamplingBasis::automatic) smoothing = 0;
+  } else {
+    multiply(particles, gain, random);
+  }
+  const LowMoments after = measure_low(particles, m, density / gain);
+  for (std::size_t k = 0; k < after.size(); ++k) state_.carry[static_cast<int>(k)][cell.at] += before[k] - after[k];
+}
+
+/// The heaviest coarse particle that leaves the most crowded cell enough partners, unless that takes too many.
+double PopulationControl::affordable_coarse_weight(const Census& census, double signed_share) const {
+  const Clock& clock = state_.clock;
+  const double ratio = config_.particles.coarse_ratio;
+  const double cell_mass = clock.mean_density * config_.grid.cell_volume();
+  const double per_cell = static_cast<double>(census.signed_count()) / static_cast<double>(config_.grid.cell_count());
+  return std::max(clock.weight / (ratio * signed_share), cell_mass / (most_partners * ratio * per_cell + fewest_partners));
+}
+
+void PopulationControl::keep_partners(const Census& census, Trigger trigger, double dt) {
+  Clock& clock = state_.clock;
+  const double margin = config_.resampling.margin;
+  const double interval = config_.resampling.sync_interval.value_or(steps_between_renewals * dt);
+  bool renew = clock.coarse_weight == 0 || clock.since_renewal + dt / 2 > interval;
+  if (!renew && trigger != Trigger::none) {
+    double share = 0;
+    for (const Cell& cell : grid_.cells()) share = std::max(share, signed_share(cell));
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &share, 1, MPI_DOUBLE, MPI_MAX, grid_.comm()));
+    renew = affordable_coarse_weight(census, share * margin) < clock.coarse_weight;
+  }
+  clock.since_renewal = (renew ? 0 : clock.since_renewal) + dt;
+  if (!renew) return;
+
+  const double volume = config_.grid.cell_volume();
+  clock.coarse_weight = std::min(affordable_coarse_weight(census, census.peaks.signed_share) / margin,
+                                 clock.mean_density * volume / fewest_partners);
+  for (const Cell& cell : grid_.cells()) {
+    Random random(config_.run.seed, clock.step, cell.number, Purpose::renewal);
+    const Maxwellian m = read_primitive(primitive_, cell.at);
+    Particles& coarse = state_.coarse[cell.local];
+    renew_coarse(m, state_.particles[cell.local], clock.weight / volume, m.density * volume / clock.coarse_weight, random, coarse);
+    coarse.trim();
+  }
+}
+
+}  // namespace devia

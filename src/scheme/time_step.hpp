@@ -1,0 +1,22 @@
+#pragma once
+
+#include "scheme/census.hpp"
+
+namespace devia {
+
+/// The longest step that `time.step` allows now. A given step is shortened only if it has turned unstable.
+double longest_step(const Config& config, const Census::Peaks& peaks);
+
+/// Throws InputError if a given `time.step` is unstable.
+void check_step(const Config& config, const Census::Peaks& peaks);
+
+struct Stride {
+  double dt;
+  bool arrives;
+};
+
+/// The next of the equal steps to `target`. It keeps the last step's length while that fits, since a change
+/// costs an extra drift.
+Stride next_stride(const Clock& clock, double target, double longest);
+
+}  // namespace devia

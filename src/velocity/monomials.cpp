@@ -1,0 +1,81 @@
+#include "velocity/monomials.hpp"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "velocity/monomials.cpp"
+#include <hwy/foreach_target.h>
+
+#include "velocity/monomials-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace devia::HWY_NAMESPACE {
+
+/// Adds harmonic × radial over a block to `sums`, for `Tile` harmonics from `h` on: as many as fit in registers.
+template <int Tile, class Block>
+HWY_INLINE void accumulate(const Block* block, std::size_t vectors, int h, Floats* sums) {
+  constexpr int radials = Block::radials;
+  std::array<Floats, std::size_t{Tile} * radials> tile;
+#pragma GCC unroll 16
+  for (int k = 0; k < Tile * radials; ++k) tile[k] = sums[h * radials + k];
+  for (std::size_t v = 0; v < vectors; ++v) {
+#pragma GCC unroll 16
+    for (int k = 0; k < Tile * radials; ++k) {
+      tile[k] = hn::MulAdd(block[v].harmonic[h + k / radials], block[v].radial[k % radials], tile[k]);
+    }
+  }
+#pragma GCC unroll 16
+  for (int k = 0; k < Tile * radials; ++k) sums[h * radials + k] = tile[k];
+}
+
+template <std::size_t K>
+void sum_shape(const Basis& basis, const Particles& particles, const Maxwellian& maxwellian, double cut,
+               Modes& totals) {
+  using Block = Monomials<K>;
+  constexpr int size = shapes[K].size();
+  constexpr int tile = Block::harmonics % 2 == 0 ? 2 : 3;
+  constexpr std::size_t block_vectors = 16384 / sizeof(Block) < 32 ? 16384 / sizeof(Block) : 32;  // stays in L1
+  constexpr std::size_t batch = 8192;  // float32 sums stay accurate over this many particles
+  const Streams<const float> streams(particles);
+  const Frame frame(maxwellian);
+  const Floats inverse_kappa = all(1 / basis.kappa());
+  const Floats limit = all(cut * cut);
+  alignas(Block) std::array<std::byte, block_vectors * sizeof(Block)> storage;
+  std::fill_n(totals.begin(), size, 0.0);
+  for (std::size_t i = 0; i < particles.size();) {
+    const std::size_t end = HWY_MIN(i + batch, particles.size());
+    std::array<Floats, size> sums;
+    for (Floats& value : sums) value = hn::Zero(df);
+    while (i < end) {
+      auto* block = reinterpret_cast<Block*>(storage.data());
+      std::size_t vectors = 0;
+      for (; vectors < block_vectors && i < end; ++vectors, i += lanes) {
+        const Mask mask = before(end, i);
+        const Floats3 c = frame.peculiar(streams.velocity(i), mask);
+        const Floats c2 = dot(c, c);
+        new (block + vectors) Block(c, c2, inverse_kappa, streams.sign(i, hn::And(mask, c2 < limit)));
+      }
+      for (int h = 0; h < Block::harmonics; h += tile) accumulate<tile>(block, vectors, h, sums.data());
+    }
+    for (int k = 0; k < size; ++k) totals[k] += sum(sums[k]);
+  }
+}
+
+void sum_any_shape(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut, Modes& sums) {
+  with_shape(basis.shape(), [&](auto k) { sum_shape<k>(basis, particles, frame, cut, sums); });
+}
+
+}  // namespace devia::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace devia {
+
+HWY_EXPORT(sum_any_shape);
+
+void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut, Modes& sums) {
+  HWY_DYNAMIC_DISPATCH(sum_any_shape)(basis, particles, frame, cut, sums);
+}
+
+}  // namespace devia
+#endif

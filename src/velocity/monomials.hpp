@@ -1,0 +1,35 @@
+#pragma once
+
+#include <stdexcept>
+#include <type_traits>
+
+#include "devia/velocity/basis.hpp"
+
+namespace devia {
+
+/// Calls visit(k) with the index of `shape` in `shapes`, as a constant that can choose a template.
+template <std::size_t K = 0, class Visit>
+void with_shape(Shape shape, Visit&& visit) {
+  if constexpr (K == shapes.size()) {
+    throw std::logic_error("no kernel is compiled for this shape of basis");
+  } else if (shape == shapes[K]) {
+    visit(std::integral_constant<std::size_t, K>{});
+  } else {
+    with_shape<K + 1>(shape, visit);
+  }
+}
+
+/// Calls visit(l, harmonic, radial) for each harmonic, with `radial` a constant, so that loops on it unroll.
+template <class Visit>
+void for_each_harmonic(Shape shape, Visit&& visit) {
+  with_shape(shape, [&](auto k) {
+    for (int l = 0; l <= shapes[k].max_l; ++l) {
+      for (int h = l * l; h < (l + 1) * (l + 1); ++h) visit(l, h, std::integral_constant<int, shapes[k].radial>{});
+    }
+  });
+}
+
+/// Σ sign · (solid harmonic) · (radial monomial) over the particles with |c| < `cut`.
+void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut, Modes& sums);
+
+}  // namespace devia
