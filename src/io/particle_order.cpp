@@ -30,6 +30,7 @@ std::vector<Count> offsets_along(int axis, const Grid& grid, const std::vector<C
     const int size = static_cast<int>(sums.size());
     check_mpi(MPI_Exscan(sums.data(), before.data(), size, MPI_INT64_T, MPI_SUM, line.comm()));
     if (rank_in(line.comm()) == 0) std::ranges::fill(before, 0);  // MPI leaves it undefined
+    // NOLINTNEXTLINE(mpi-type-mismatch): the check does not see that a Count is an int64_t
     check_mpi(MPI_Allreduce(MPI_IN_PLACE, sums.data(), size, MPI_INT64_T, MPI_SUM, line.comm()));
   }
 

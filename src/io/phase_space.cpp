@@ -151,6 +151,11 @@ std::vector<double> densities(Columns& columns, int first, int last, Part part, 
 
 }  // namespace
 
+double phase_space_bytes(const Box& box, const VelocityBins& bins) {
+  constexpr double copies = 4;  // as counted, sent, received and summed
+  return copies * int{parts} * sizeof(Count) * bins.count * box.cells[0];
+}
+
 void write_phase_space(const std::filesystem::path& path, Method method, const State& state,
                        const VelocityBins& bins) {
   const Grid& grid = state.fluid.grid();

@@ -69,12 +69,16 @@ class Job {
   void admit(const Start& start) {
     const Config& config = start.config;
     const double cell_bytes = bytes_per_cell(config) * static_cast<double>(config.grid.cell_count());
-    require_memory(gauge_, comm_, cell_bytes, config.where("grid.cells"), "use fewer cells, or more nodes");
+    const double histogram_bytes =
+        config.output.phase_space ? phase_space_bytes(config.grid, velocity_bins(config)) : 0;
+    require_memory(gauge_, comm_, cell_bytes + histogram_bytes, config.where("grid.cells"),
+                   "use fewer cells, or more nodes");
     Forecast needs = forecast(config, comm_);
     require_few_enough_steps(config, needs.step);
     if (start.checkpoint) {  // Particles keeps an eighth to spare
       needs.bytes = cell_bytes + 1.125 * static_cast<double>(start.checkpoint->particle_bytes());
     }
+    needs.bytes += histogram_bytes;
     if (command_.check) report(start, needs);
     if (start.checkpoint) {
       require_memory(gauge_, comm_, needs.bytes, start.checkpoint->path().string(), "use more nodes");

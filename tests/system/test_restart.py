@@ -97,7 +97,8 @@ def test_a_named_checkpoint(devia, unbroken, half):
     assert branch.snapshots[-1]["E/x"].tobytes() == unbroken.snapshots[-1]["E/x"].tobytes()
 
     other = devia(DECK, {"run.seed": 2})
-    assert_one_error(devia(DECK, {}, f"--restart={older}", directory=other.directory, status=2), "another run")
+    refused = devia(DECK, {}, f"--restart={older}", directory=other.directory, status=2)
+    assert_one_error(refused, "another run")
     assert_one_error(devia(DECK, {}, "--restart=missing.h5", status=2), "missing.h5")
     assert_same_bits(unbroken, devia(DECK, {}, f"--restart={older}", directory=half.directory))
 
