@@ -94,7 +94,6 @@ void flux_along(const Field& primitive, const Field& potential, int axis, Field&
   }
   Index3 faces = grid.extent();
   ++faces[axis];
-  // A vector that runs past its row spoils only the halo, or a row that is still to come.
   for (int row = 0; row < faces[1] * faces[2]; ++row) {
     const std::ptrdiff_t first =
         grid.cells().front().at - stride + row % faces[1] * grid.stride(1) + row / faces[1] * grid.stride(2);
@@ -106,7 +105,8 @@ void flux_along(const Field& primitive, const Field& potential, int axis, Field&
       const Doubles near = hn::LoadU(dd, phi) + hn::LoadU(dd, phi + stride);
       const Doubles far = hn::LoadU(dd, phi - stride) + hn::LoadU(dd, phi + 2 * stride);
       total[4] -= total[0] * (each(7.0 / 12) * near - each(1.0 / 12) * far);
-      for (int c = 0; c < 5; ++c) hn::StoreU(total[c], dd, out[c] + at);
+      const auto in_row = hn::FirstN(dd, HWY_MIN(static_cast<std::size_t>(first + faces[0] - at), hn::Lanes(dd)));
+      for (int c = 0; c < 5; ++c) hn::BlendedStore(total[c], in_row, dd, out[c] + at);
     }
   }
 }

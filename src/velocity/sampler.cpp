@@ -42,7 +42,7 @@ HWY_INLINE Floats evaluate(const SamplerJob& job, const Floats3& c, Floats c2) {
   std::array<Floats, radials> sums;
   for (int j = 0; j < radials; ++j) sums[j] = all(job.coefficients[j]);
 #pragma GCC unroll 64
-  for (int h = 1; h < shapes[K].harmonics(); ++h) {
+  for (int h = 1; h < Monomials<K>::harmonics; ++h) {
 #pragma GCC unroll 5
     for (int j = 0; j < radials; ++j) {
       sums[j] = hn::MulAdd(monomials.harmonic[h], all(job.coefficients[h * radials + j]), sums[j]);
