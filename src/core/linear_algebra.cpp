@@ -8,7 +8,7 @@ namespace {
 
 // One small fixed size serves both functions, and keeps this file quick to compile.
 constexpr int largest = 6;
-using Matrix = Eigen::Matrix<double, largest, largest, Eigen::DontAlign>;
+using Matrix = Eigen::Matrix<double, largest, largest>;
 
 /// Solves the leading block of a symmetric matrix: the rest gets eigenvalues that sort last.
 Eigen::SelfAdjointEigenSolver<Matrix> solve_block(Matrix matrix, int size) {
