@@ -11,6 +11,7 @@ SAVING = {"checkpoint.interval": 0.25}
 STORED = Path(__file__).parent / "stored"
 CASES = {
     "landau": {},
+    "coarse particles": {"collisions.kernel": "takizuka-abe"},
     "bgk in 2D with walls": {
         "grid.cells": "7, 5", "grid.length": "2*pi, 3", "grid.boundary": "periodic, reflecting",
         "collisions.model": "bgk", "collisions.frequency": 2, "particles.per_cell": 100},
@@ -40,7 +41,7 @@ def flip_a_byte(path):
     path.write_bytes(data)
 
 
-@pytest.mark.parametrize("case, counts", zip(CASES, [(1, 2, 4), (2,), (4,), (1,)]))
+@pytest.mark.parametrize("case, counts", zip(CASES, [(1, 2, 4), (1,), (2,), (4,), (1,)]))
 def test_a_checkpoint_of_3_ranks_goes_on_with_others(devia, case, counts):
     overrides = {**CASES[case], "output.phase_space": True}
     whole = devia(DECK, overrides)
