@@ -84,13 +84,13 @@ def test_memory_that_runs_out_later(devia):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_full_disk_leaves_the_last_checkpoint_whole(devia, ranks):
-    overrides = {"particles.per_cell": 4000, "checkpoint.keep": 1}
+    overrides = {"particles.per_cell": 20000, "checkpoint.keep": 1}
     first = devia(DECK, {**overrides, "checkpoint.interval": 1})
     saved = contents(first.directory / "checkpoints")
     run = devia.start(DECK, {**overrides, **ENDLESS}, "--restart", directory=first.directory, ranks=ranks)
     wait_for(lambda: len(list(run.directory.glob("fields_*.h5"))) > 5, run)
     for pid in rank_ids(run):
-        resource.prlimit(pid, resource.RLIMIT_FSIZE, (200_000, 200_000))
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (1_500_000, 1_500_000))
     os.kill(rank_ids(run)[0], signal.SIGUSR1)
     assert_one_error(run.wait(status=1), "cannot write", "checkpoints/step_", "File too large")
     assert run.summary["status"] == "failed"
