@@ -135,4 +135,4 @@ def test_a_stored_checkpoint_is_still_read(devia, checkpoint):
     assert list(run.times) == [0.75, 1, 1.25, 1.5]
     np.testing.assert_allclose(run.history["mass"], 4 * np.pi, rtol=1e-12)
     assert run.history["coarse"][0] > 0
-    assert run.errors()["E_x"] < 0.15
+    assert run.errors()["E_x"] < 0.015  # seeds give 0.2 to 0.4 %
