@@ -47,7 +47,19 @@ File::File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface
   const Handle access = prepare_access();
   // The format of HDF5 1.8 is compact, takes attributes of any size, and every reader knows it.
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  create(short_name(draft_), access, preface);
+}
 
+File::File() : path_("a file in memory"), comm_(MPI_COMM_SELF), parallel_(false), writing_(true) {
+  const Handle access = prepare_access();
+  check(H5Pset_fapl_core(access, metadata_bytes, false));
+  // HDF5 tells open files apart by their names, and looks for this one on the disk first.
+  create(fmt::format("/dev/null/{}", static_cast<void*>(this)), access, 0);
+  // Only now, to keep the oldest superblock: HDF5 1.10 gives a later one a wrong checksum in an image.
+  check(H5Fset_libver_bounds(id_, H5F_LIBVER_V18, H5F_LIBVER_V18));
+}
+
+void File::create(const std::filesystem::path& name, hid_t access, Count preface) {
   const Handle new_file(check(H5Pcreate(H5P_FILE_CREATE)));
   new_group_ = Handle(check(H5Pcreate(H5P_GROUP_CREATE)));
   new_dataset_ = Handle(check(H5Pcreate(H5P_DATASET_CREATE)));
@@ -58,7 +70,7 @@ File::File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface
   check(H5Pset_userblock(new_file, preface));
   check(H5Pset_alloc_time(new_dataset_, H5D_ALLOC_TIME_EARLY));
   check(H5Pset_fill_time(new_dataset_, H5D_FILL_TIME_NEVER));
-  id_ = Handle(check(H5Fcreate(short_name(draft_).c_str(), H5F_ACC_TRUNC, new_file, access)));
+  id_ = Handle(check(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, new_file, access)));
 }
 
 File::~File() {
@@ -101,6 +113,13 @@ Node File::root() const { return {*this, H5Gopen2(id_, "/", H5P_DEFAULT)}; }
 
 void File::flush() const { check(H5Fflush(id_, H5F_SCOPE_LOCAL)); }
 
+std::string File::image() const {
+  flush();
+  std::string bytes(check(H5Fget_file_image(id_, nullptr, 0)), '\0');
+  check(H5Fget_file_image(id_, bytes.data(), bytes.size()));
+  return bytes;
+}
+
 void File::close() {
   check(H5Fclose(id_.release()));
   check_mpi(MPI_Barrier(comm_));
@@ -127,6 +146,10 @@ bool Node::has(const std::string& name) const {
 }
 
 Node Node::open(const std::string& name) const { return {*file_, H5Oopen(id_, name.c_str(), H5P_DEFAULT)}; }
+
+void Node::rename(const std::string& from, const std::string& to) const {
+  file_->check(H5Lmove(id_, from.c_str(), id_, to.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
 
 Handle Node::space(const Shape& shape) const {
   const int rank = static_cast<int>(shape.size());
@@ -157,6 +180,11 @@ void Node::set(const std::string& name, const std::vector<std::string>& texts) c
   std::string padded;
   for (const std::string& text : texts) padded.append(text).append(width - text.size(), '\0');
   set(name, string_type(width), {texts.size()}, padded.data());
+}
+
+void Node::change(const std::string& name, double value) const {
+  const Handle attribute(file_->check(H5Aopen(id_, name.c_str(), H5P_DEFAULT)));
+  file_->check(H5Awrite(attribute, H5T_NATIVE_DOUBLE, &value));
 }
 
 bool Node::has_attribute(const std::string& name) const {

@@ -75,6 +75,7 @@ class Node {
   }
   bool has(const std::string& name) const;
   Node open(const std::string& name) const;
+  void rename(const std::string& from, const std::string& to) const;
 
   /// Attributes. Strings have a fixed length, and a list of one value stays a list.
   template <class T>
@@ -86,6 +87,8 @@ class Node {
   }
   void set(const std::string& name, const std::string& text) const;
   void set(const std::string& name, const std::vector<std::string>& texts) const;
+  /// Gives an attribute that exists a new value.
+  void change(const std::string& name, double value) const;
   bool has_attribute(const std::string& name) const;
   template <class T>
   T get(const std::string& name) const {
@@ -129,6 +132,8 @@ class File {
   /// Makes a file for `bytes` of values, after `preface` bytes that HDF5 leaves alone. Throws RunError
   /// if there is no room: HDF5 cannot recover from a full disk, so that is found out first.
   File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface = 0);
+  /// Makes a file in this rank's memory, for `image`.
+  File();
   File(const File&) = delete;
   File& operator=(const File&) = delete;
   ~File();
@@ -136,6 +141,8 @@ class File {
   Node root() const;
   /// Has MPI-IO flush each node's cache to the disk.
   void flush() const;
+  /// The bytes of the file as it stands.
+  std::string image() const;
   /// Returns once every rank has closed the file.
   void close();
   /// Where a new file lies until `publish` gives it its name. A draft that is not published is removed.
@@ -153,6 +160,7 @@ class File {
   }
   [[noreturn]] void fail() const;
   Handle prepare_access();
+  void create(const std::filesystem::path& name, hid_t access, Count preface);
   std::filesystem::path short_name(const std::filesystem::path& path);
 
   std::filesystem::path path_;

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "io/files.hpp"
+
 namespace devia::openpmd {
 namespace {
 
@@ -35,6 +37,20 @@ void write_iteration(const std::filesystem::path& path, MPI_Comm comm, const Clo
   fill(add_iteration(file.root(), clock));
   file.close();
   file.publish();
+}
+
+ReusedIteration::ReusedIteration(const std::filesystem::path& first_path, const Clock& clock)
+    : group_(add_iteration(file_.root(), clock)), step_(clock.step) {
+  describe_series(file_.root(), first_path.filename().string(), false);
+}
+
+void ReusedIteration::save(const std::filesystem::path& path, const Clock& clock) {
+  if (clock.step != step_)
+    file_.root().open("data").rename(std::to_string(step_), std::to_string(clock.step));
+  step_ = clock.step;
+  group_.change("time", clock.time);
+  group_.change("dt", clock.dt);
+  on_root(MPI_COMM_SELF, [&] { replace_text(path, file_.image()); });
 }
 
 void describe_record(const hdf5::Node& record, const Dimension& dimension) {

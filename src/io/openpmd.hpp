@@ -32,6 +32,22 @@ struct Axes {
 void write_iteration(const std::filesystem::path& path, MPI_Comm comm, const Clock& clock, Count bytes,
                      bool with_particles, const std::function<void(const hdf5::Node&)>& fill);
 
+/// An iteration of meshes in one rank's memory, which is saved again and again with new values. Making the
+/// groups and attributes is most of the work of a small file.
+class ReusedIteration {
+ public:
+  ReusedIteration(const std::filesystem::path& first_path, const Clock& clock);
+
+  const hdf5::Node& group() const { return group_; }
+  /// The file gets its name once it is whole. Throws RunError.
+  void save(const std::filesystem::path& path, const Clock& clock);
+
+ private:
+  hdf5::File file_;
+  hdf5::Node group_;
+  Count step_;
+};
+
 void describe_record(const hdf5::Node& record, const Dimension& dimension);
 void describe_mesh(const hdf5::Node& record, const Axes& axes, const Dimension& dimension);
 /// A dataset of cell averages. It is the record itself for a scalar.

@@ -1,5 +1,6 @@
 #include "devia/io/snapshot.hpp"
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -15,66 +16,78 @@ using hdf5::Node;
 using openpmd::Dimension;
 
 constexpr Count mesh_bytes_per_cell = 17 * sizeof(double);
+constexpr Count small_file_bytes = 1 << 20;
 
 std::string axis_name(int axis) { return {"xyz"[axis]}; }
 
-/// Writes fields as meshes, indexed [x][y][z].
+/// Calls visit(name, field, dimension) for each mesh.
+template <class Visit>
+void for_each_mesh(const Observables& observables, const Visit& visit) {
+  visit("density", observables.density, Dimension{.length = -3});
+  visit("temperature", observables.temperature, Dimension{.length = 2, .mass = 1, .time = -2});
+  visit("velocity", observables.velocity, Dimension{.length = 1, .time = -1});
+  visit("E", observables.electric_field, Dimension{.length = 1, .mass = 1, .time = -3, .current = -1});
+  visit("heat_flux", observables.heat_flux, Dimension{.mass = 1, .time = -3});
+  visit("stress", observables.stress, Dimension{.length = -1, .mass = 1, .time = -2});
+}
+
+/// The meshes of an iteration, indexed [x][y][z].
 class Meshes {
  public:
-  Meshes(const Node& iteration, const Grid& grid) : group_(iteration.add_group("meshes")), grid_(grid) {
-    for (int a = 0; a < grid.dimensions(); ++a) {
-      axes_.labels.push_back(axis_name(a));
-      axes_.spacing.push_back(grid.box().spacing(a));
-      axes_.origin.push_back(0);
-      axes_.shape.push_back(grid.box().cells[a]);
-      brick_.start.push_back(grid.begin()[a]);
-      brick_.count.push_back(grid.extent()[a]);
-    }
+  /// Makes them, without values.
+  Meshes(const Node& iteration, const Observables& observables) {
+    constexpr std::array tensor{"xx", "xy", "xz", "yy", "yz", "zz"};
+    const openpmd::Axes axes = axes_of(observables.density.grid().box());
+    const Node group = iteration.add_group("meshes");
+    for_each_mesh(observables, [&](const char* name, const Field& field, const Dimension& dimension) {
+      if (field.components() == 1) {
+        openpmd::describe_mesh(datasets_.emplace_back(openpmd::add_mesh_component(group, name, axes)), axes,
+                               dimension);
+        return;
+      }
+      const Node record = group.add_group(name);
+      openpmd::describe_mesh(record, axes, dimension);
+      for (int c = 0; c < field.components(); ++c) {
+        datasets_.push_back(
+            openpmd::add_mesh_component(record, field.components() == 3 ? axis_name(c) : tensor.at(c), axes));
+      }
+    });
   }
 
-  void add(const std::string& name, const Field& scalar, const Dimension& dimension) const {
-    openpmd::describe_mesh(write(group_, name, scalar[0]), axes_, dimension);
-  }
-
-  void add(const std::string& name, const Field& field, const std::vector<std::string>& components,
-           const Dimension& dimension) const {
-    const Node record = group_.add_group(name);
-    openpmd::describe_mesh(record, axes_, dimension);
-    for (int c = 0; c < field.components(); ++c) write(record, components[c], field[c]);
+  void write(const Observables& observables) const {
+    const Grid& grid = observables.density.grid();
+    const Index3& begin = grid.begin();
+    const Index3& extent = grid.extent();
+    const hdf5::Selection brick{{hdf5::Shape(begin.begin(), begin.begin() + grid.dimensions()),
+                                 hdf5::Shape(extent.begin(), extent.begin() + grid.dimensions())}};
+    std::vector<double> values(grid.cells().size());
+    auto dataset = datasets_.begin();
+    for_each_mesh(observables, [&](const char*, const Field& field, const Dimension&) {
+      for (int c = 0; c < field.components(); ++c) {
+        for (const Cell& cell : grid.cells()) {
+          std::size_t place = 0;
+          for (int a = 0; a < 3; ++a) place = place * extent[a] + (cell.index[a] - begin[a]);
+          values[place] = field[c][cell.at];
+        }
+        (dataset++)->write(brick, values);
+      }
+    });
   }
 
  private:
-  Node write(const Node& parent, const std::string& name, const double* component) const {
-    const Index3& begin = grid_.begin();
-    const Index3& extent = grid_.extent();
-    std::vector<double> values(grid_.cells().size());
-    for (const Cell& cell : grid_.cells()) {
-      std::size_t place = 0;
-      for (int a = 0; a < 3; ++a) place = place * extent[a] + (cell.index[a] - begin[a]);
-      values[place] = component[cell.at];
+  static openpmd::Axes axes_of(const Box& box) {
+    openpmd::Axes axes;
+    for (int a = 0; a < box.dimensions; ++a) {
+      axes.labels.push_back(axis_name(a));
+      axes.spacing.push_back(box.spacing(a));
+      axes.origin.push_back(0);
+      axes.shape.push_back(box.cells[a]);
     }
-    Node dataset = openpmd::add_mesh_component(parent, name, axes_);
-    dataset.write({brick_}, values);
-    return dataset;
+    return axes;
   }
 
-  Node group_;
-  const Grid& grid_;
-  openpmd::Axes axes_;
-  hdf5::Block brick_;
+  std::vector<Node> datasets_;
 };
-
-void write_meshes(const Node& iteration, const Observables& observables) {
-  const Meshes meshes(iteration, observables.density.grid());
-  const std::vector<std::string> vector{"x", "y", "z"};
-  meshes.add("density", observables.density, {.length = -3});
-  meshes.add("temperature", observables.temperature, {.length = 2, .mass = 1, .time = -2});
-  meshes.add("velocity", observables.velocity, vector, {.length = 1, .time = -1});
-  meshes.add("E", observables.electric_field, vector, {.length = 1, .mass = 1, .time = -3, .current = -1});
-  meshes.add("heat_flux", observables.heat_flux, vector, {.mass = 1, .time = -3});
-  meshes.add("stress", observables.stress, {"xx", "xy", "xz", "yy", "yz", "zz"},
-             {.length = -1, .mass = 1, .time = -2});
-}
 
 /// One kind of particles as an openPMD species.
 class SpeciesOutput {
@@ -161,12 +174,11 @@ class SpeciesOutput {
   double lead_;
 };
 
-std::vector<SpeciesOutput> species_to_write(const Config& config, const State& state) {
+std::vector<SpeciesOutput> species_to_write(Method method, const State& state) {
   std::vector<SpeciesOutput> species;
-  if (!config.output.particles) return species;
   const Grid& grid = state.fluid.grid();
   const Clock& clock = state.clock;
-  const bool pic = config.run.method == Method::pic;
+  const bool pic = method == Method::pic;
   species.emplace_back(pic ? "pic" : "signed", grid, state.particles, clock.weight, clock.lead);
   if (!pic) species.emplace_back("coarse", grid, state.coarse, clock.coarse_weight, clock.lead);
   return species;
@@ -174,16 +186,36 @@ std::vector<SpeciesOutput> species_to_write(const Config& config, const State& s
 
 }  // namespace
 
-void write_snapshot(const std::filesystem::path& path, const Config& config, const State& state,
-                    const Observables& observables) {
+struct SnapshotWriter::Reused {
+  Reused(const std::filesystem::path& path, const Clock& clock, const Observables& observables)
+      : iteration(path, clock), meshes(iteration.group(), observables) {}
+
+  openpmd::ReusedIteration iteration;
+  Meshes meshes;
+};
+
+SnapshotWriter::SnapshotWriter(const Config& config)
+    : method_(config.run.method), with_particles_(config.output.particles) {}
+
+SnapshotWriter::~SnapshotWriter() = default;
+
+void SnapshotWriter::write(const std::filesystem::path& path, const State& state,
+                           const Observables& observables) {
   const Grid& grid = state.fluid.grid();
-  const std::vector<SpeciesOutput> species = species_to_write(config, state);
   Count bytes = grid.box().cell_count() * mesh_bytes_per_cell;
+  if (!with_particles_ && grid.ranks() == 1 && bytes <= small_file_bytes) {
+    if (!reused_) reused_ = std::make_unique<Reused>(path, state.clock, observables);
+    reused_->meshes.write(observables);
+    reused_->iteration.save(path, state.clock);
+    return;
+  }
+
+  const auto species = with_particles_ ? species_to_write(method_, state) : std::vector<SpeciesOutput>();
   for (const SpeciesOutput& kind : species) bytes += kind.bytes();
 
   openpmd::write_iteration(path, grid.comm(), state.clock, bytes, !species.empty(),
                            [&](const Node& iteration) {
-                             write_meshes(iteration, observables);
+                             Meshes(iteration, observables).write(observables);
                              if (species.empty()) return;
                              const Node particles = iteration.add_group("particles");
                              for (const SpeciesOutput& kind : species) kind.write(particles);

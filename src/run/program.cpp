@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <exception>
 #include <new>
 #include <thread>
@@ -54,7 +55,9 @@ std::vector<std::string> petsc_options(int argc, const char* const* argv) {
 }
 
 ExitStatus run_with_mpi(int argc, const char* const* argv) {
-  const auto started = std::chrono::steady_clock::now();
+  // The CPU time so far went into loading the libraries.
+  const auto started = std::chrono::steady_clock::now() - std::chrono::microseconds(std::clock());
+  static_assert(CLOCKS_PER_SEC == std::micro::den);
   catch_signals();
   const Runtime runtime(petsc_options(argc, argv));
   try {

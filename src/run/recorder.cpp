@@ -8,7 +8,6 @@
 
 #include "devia/core/parallel.hpp"
 #include "devia/io/checkpoint.hpp"
-#include "devia/io/snapshot.hpp"
 #include "io/files.hpp"
 
 namespace devia {
@@ -21,6 +20,7 @@ Recorder::Recorder(Simulation& simulation, const Start& start, Directory& direct
       stopwatch_(stopwatch),
       gauge_(gauge),
       earlier_(start.earlier),
+      snapshots_(start.config),
       synced_step_(start.checkpoint && start.keeps_output ? start.checkpoint->clock().step : -1) {
   const auto timed = simulation.timers().scope(Phase::output);
   if (start.config.output.phase_space) bins_ = velocity_bins(start.config);
@@ -67,7 +67,7 @@ void Recorder::write_snapshots() {
   on_root(comm_, [&] {
     if (history_) history_->flush();
   });
-  write_snapshot(directory_.fields().file(state.clock.step), config, state, observables);
+  snapshots_.write(directory_.fields().file(state.clock.step), state, observables);
   if (bins_)
     write_phase_space(directory_.phase_space().file(state.clock.step), config.run.method, state, *bins_);
 }

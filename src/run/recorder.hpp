@@ -7,6 +7,7 @@
 #include "devia/io/directory.hpp"
 #include "devia/io/history.hpp"
 #include "devia/io/phase_space.hpp"
+#include "devia/io/snapshot.hpp"
 #include "devia/scheme/simulation.hpp"
 #include "run/memory.hpp"
 #include "run/start.hpp"
@@ -41,6 +42,7 @@ class Recorder {
   const Stopwatch& stopwatch_;
   const MemoryGauge& gauge_;
   Cost earlier_;
+  SnapshotWriter snapshots_;
   std::optional<History> history_;  // on rank 0
   std::optional<VelocityBins> bins_;
   double flushed_ = 0;  // when the history last was

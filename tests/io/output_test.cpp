@@ -42,7 +42,7 @@ void write_sample_snapshot(const std::filesystem::path& path, const Box& box, MP
   }
   Config config;
   config.output.particles = true;
-  write_snapshot(path, config, sample_state(grid, census), observables);
+  SnapshotWriter(config).write(path, sample_state(grid, census), observables);
 }
 
 TEST(ParallelSnapshot, HoldsMeshesByXYZAndParticlesInOneOrder) {
@@ -70,6 +70,29 @@ TEST(ParallelSnapshot, HoldsMeshesByXYZAndParticlesInOneOrder) {
       }
       check_mpi(MPI_Barrier(MPI_COMM_WORLD));
     }
+  }
+}
+
+TEST(Snapshot, DoesNotDependOnThoseBeforeIt) {
+  const Scratch scratch;
+  const Grid grid(box_of(2), MPI_COMM_SELF);
+  State state(grid);
+  Observables observables(grid);
+  SnapshotWriter reused{Config{}};
+  make_folder(scratch / "fresh");
+  for (const Count step : std::vector<Count>{0, 7, 10, 99, 100, 101, 123456, 5000000000}) {
+    state.clock.step = step;
+    state.clock.time = state.clock.dt = observables.heat_flux[2][grid.cells().back().at] =
+        static_cast<double>(step);
+    const std::string name = "fields_" + std::to_string(step) + ".h5";
+    reused.write(scratch / name, state, observables);
+    SnapshotWriter(Config{}).write(scratch / "fresh" / name, state, observables);
+    EXPECT_TRUE(read_text(scratch / name) == read_text(scratch / "fresh" / name)) << step;
+
+    const hdf5::File file(scratch / name, MPI_COMM_SELF);
+    const hdf5::Node iteration = file.root().open("data/" + std::to_string(step));
+    EXPECT_EQ(iteration.get<double>("time"), step);
+    EXPECT_THAT(iteration.open("meshes/heat_flux/z").read<double>({{{6, 4}, {1, 1}}}), ElementsAre(step));
   }
 }
 
