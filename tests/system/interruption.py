@@ -74,7 +74,10 @@ def assert_stopped(run, reason):
 
 def assert_goes_on_unbroken(devia, stopped, ranks=1):
     """Restarts a stopped run, takes it a little further, and compares it with one that was never stopped."""
-    overrides = {**stopped.overrides, "time.end": math.floor(stopped.summary["time"]) + 1.25}
+    # The end lies past the snapshot that the stopped run was heading for, since that has set its steps.
+    interval = stopped.overrides.get("output.interval", 0.25)
+    end = (math.floor(stopped.summary["time"] / interval) + 1) * interval + 0.75
+    overrides = {**stopped.overrides, "time.end": end}
     del overrides["output.directory"]
     overrides.pop("run.wall_time", None)
     resumed = devia(DECK, overrides, "--restart", directory=stopped.directory, ranks=ranks)
