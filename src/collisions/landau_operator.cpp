@@ -72,20 +72,4 @@ SmallMatrix field_particle_matrix(const Basis& basis, int l) {
   return matrix;
 }
 
-// For unit Maxwellians at a and b, ⟨exp(λ·c − λ²/2), Q(M_a, M_b)⟩ = −¼ exp(λ·b) λ·Ū(λ + b − a)(b − a), where
-// Ū is U averaged over a normal of variance 2. Its Taylor coefficients are the constants below.
-LowMoments self_collisions(const LowMoments& moments, double density) {
-  constexpr double stress_stress = 3.0 / 70 * std::numbers::inv_sqrtpi;
-  constexpr double heat_heat = 3.0 / 100 * std::numbers::inv_sqrtpi;
-  constexpr double stress_heat = 3.0 / 50 * std::numbers::inv_sqrtpi;
-  const Closure f = closure_of(moments, 1);
-  const Vec3 q{f.heat_flux(0), f.heat_flux(1), f.heat_flux(2)};
-  std::array<Vec3, 3> stress{};
-  for (int i = 0; i < 3; ++i) stress[i] = {f.stress(i, 0), f.stress(i, 1), f.stress(i, 2)};
-  Closure rate;
-  rate.set_stress([&](int i, int j) { return (stress_stress * dot(stress[i], stress[j]) + heat_heat * q[i] * q[j]) / density; });
-  for (int i = 0; i < 3; ++i) rate.set_heat_flux(i, stress_heat * dot(stress[i], q) / density);
-  return moments_of(rate, 1);
-}
-
 }  // namespace devia

@@ -13,9 +13,6 @@ namespace {
 /// The longest sub-step of a binary kernel, in collision times. Its bias is in proportion.
 const double binary_substep = knob("SUB", 0.125);
 
-/// A smaller departure from M makes Q(f_d, f_d) negligible.
-constexpr double linear_departure = 1e-3;
-
 LowMoments noise_of(const Particles& particles, const SignedCollisions::Job& job, const LowMoments& expected) {
   LowMoments noise = measure_low(particles, job.maxwellian, job.density);
   for (std::size_t k = 0; k < noise.size(); ++k) noise[k] -= expected[k];
@@ -27,8 +24,8 @@ LowMoments noise_of(const Particles& particles, const SignedCollisions::Job& job
 SignedCollisions::SignedCollisions(const Config::Collisions& settings) : settings_(settings) {
   if (settings.model != CollisionModel::landau) return;
   langevin_.emplace();
-  const LinearLandau& linear = linear_landau(std::numeric_limits<std::size_t>::max(), false);
-  landau_times_ = {linear.stress_time(), linear.heat_flux_time()};
+  const LandauMoments& equations = landau_moments(std::numeric_limits<std::size_t>::max(), false);
+  landau_times_ = {equations.stress_time(), equations.heat_flux_time()};
 }
 
 void SignedCollisions::set_step(double dt) {
@@ -61,24 +58,17 @@ void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, c
                                       Laps& laps, Outcome& outcome) {
   const Maxwellian& m = job.maxwellian;
   const double tau = landau_rate(settings_.coefficient, m) * dt_;
-  const double scattering = std::min(tau, LinearLandau::longest_scatter);
+  const double scattering = std::min(tau, LandauMoments::longest_scatter);
   Relaxation& expected = outcome.expected;
-  LinearLandau& linear = linear_landau(particles.size(), !coarse.empty());
-  outcome.basis = &linear.basis();
+  LandauMoments& equations = landau_moments(particles.size(), !coarse.empty());
+  outcome.basis = &equations.basis();
   Modes moments;
-  linear.basis().measure(particles, m, job.density, moments);
+  equations.basis().measure(particles, m, job.density, moments);
   laps.finished(Phase::moments);
-  linear.relax(moments, job.carry, job.drive, tau, expected);
+  equations.relax(moments, {tau, m.density, coarse.empty(), job.carry, job.drive}, expected);
 
   if (coarse.empty()) {
     langevin_->scatter(particles, m, scattering, random);
-    double size = 0;
-    for (std::size_t k = conserved_modes; k < expected.mean.size(); ++k) size += square(expected.mean[k]);
-    if (size > square(linear_departure * m.density)) {
-      LowMoments change = self_collisions(expected.mean, m.density);
-      for (double& moment : change) moment *= tau;
-      linear.add_drive(change, expected);
-    }
   } else {
     const BinaryCollisions binary{settings_.kernel, scattering * m.temperature * m.thermal_speed(),
                                   static_cast<int>(std::ceil(scattering / binary_substep))};
@@ -98,11 +88,11 @@ void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, c
 }
 
 /// Few particles resolve few modes; a plasma far enough from M to need partners has more.
-LinearLandau& SignedCollisions::linear_landau(std::size_t count, bool with_partners) {
+LandauMoments& SignedCollisions::landau_moments(std::size_t count, bool with_partners) {
   static const double few = knob("FEW", 400);
   const std::size_t shape = count < few ? 1 : (with_partners && count >= 2000 ? 3 : 2);
-  if (!linear_[shape]) linear_[shape] = std::make_unique<LinearLandau>(shapes[shape]);
-  return *linear_[shape];
+  if (!moments_[shape]) moments_[shape] = std::make_unique<LandauMoments>(shapes[shape]);
+  return *moments_[shape];
 }
 
 std::array<double, 2> SignedCollisions::relaxation_times(const Maxwellian& maxwellian) const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/knob.hpp"
 #include "devia/particles/weighting.hpp"
@@ -9,8 +10,13 @@
 namespace devia {
 namespace {
 
-/// The share of f_d's mass, momentum and energy that a step pulls back to zero.
-const double pull = knob("PULL", 0.3);
+/// The share of f_d's mass, momentum and energy that a step pulls back to zero. A full pull is the most accurate,
+/// but its noise costs about 2√N new particles, so it yields where the other sources ask for few.
+double pull_for(const Basis& basis, const Modes& source, double density, std::size_t count) {
+  static const double k = knob("PULL", 4);
+  const double wanted = std::inner_product(source.begin(), source.begin() + basis.size(), source.begin(), 0.0);
+  return std::clamp(std::sqrt(wanted / static_cast<double>(count + 1)) / (k * density), 0.3, 1.0);
+}
 
 /// To cancel the noise in the low moments costs about √N new particles a step. Below this count, that is
 /// too dear to do in full.
@@ -120,6 +126,7 @@ void Hdp::add_sources(const Cell& cell, const Maxwellian& m, double dt, SignedCo
 
   // The next drift takes `handed` away again, so the conserved moments should end at half of it.
   const LowMoments handed = handed_to_fluid(cell, m, dt);
+  const double pull = pull_for(basis, source, density, particles.size());
   LowMoments correction;
   for (std::size_t k = 0; k < correction.size(); ++k) {
     correction[k] = -diligence * outcome.noise[k];

@@ -57,8 +57,9 @@ void PopulationControl::apply(const Census& census, double dt, Census::Events& e
   Clock& clock = state_.clock;
   if (clock.step == clock.resampled_step + 1) clock.resampled_count = census.signed_count();
   const Trigger cause = trigger(census);
-  const bool convenient = cause != Trigger::none || clock.step >= clock.resampled_step + steps_between;
-  const double gain = next_gain(config_, census, convenient, clock);
+  Occasion occasion = clock.step < clock.resampled_step + steps_between ? Occasion::recovering : Occasion::settled;
+  if (cause != Trigger::none) occasion = cause == Trigger::smoothed ? Occasion::redrawn : Occasion::growing;
+  const double gain = next_gain(config_, census, occasion, clock);
   if (cause != Trigger::none || gain != 1) {
     for (const Cell& cell : grid_.cells()) resample(cell, is_chosen(cell, cause), gain, events);
     clock.weight /= gain;

@@ -27,7 +27,7 @@ void start_weight(const Config& config, const Census::Peaks& peaks, double mass,
   clock.weight = config.particles.weight.value_or(std::max(mass / clock.recent_count, lightest(config, clock)));
 }
 
-double next_gain(const Config& config, const Census& census, bool convenient, Clock& clock) {
+double next_gain(const Config& config, const Census& census, Occasion occasion, Clock& clock) {
   constexpr double memory = 12;  // steps; longer than the cycle of growth and resampling
   constexpr double band = 1.2;
   if (config.particles.weight) return 1;
@@ -35,13 +35,17 @@ double next_gain(const Config& config, const Census& census, bool convenient, Cl
   const auto count = static_cast<double>(census.signed_count());
   clock.recent_count += (count - clock.recent_count) / memory;
 
+  // Thinning adds noise, so it waits until cancelling pairs has failed to reach the aim.
+  const bool may_split = occasion == Occasion::redrawn || occasion == Occasion::settled;
+  const bool may_thin = occasion == Occasion::redrawn ||
+                        (occasion != Occasion::recovering && static_cast<double>(clock.resampled_count) > wanted);
   double gain = 1;
   if (count > 2 * wanted) {
     gain = band * wanted / count;
     clock.recent_count = wanted / gain;
-  } else if (convenient && clock.recent_count > band * wanted) {
+  } else if (may_thin && clock.recent_count > band * wanted) {
     gain = wanted / clock.recent_count;
-  } else if (convenient && band * clock.recent_count < wanted && count < wanted) {
+  } else if (may_split && band * clock.recent_count < wanted && count < wanted) {
     gain = std::min({2.0, wanted / clock.recent_count, 1.5 * wanted / count, std::max(1.0, clock.weight / lightest(config, clock))});
   }
   clock.recent_count *= gain;

@@ -9,8 +9,15 @@ namespace devia {
 /// Sets the weight for particles that will carry this mass, regardless of sign.
 void start_weight(const Config& config, const Census::Peaks& peaks, double mass, Clock& clock);
 
+/// What a step does to the signed particles besides.
+enum class Occasion {
+  redrawn,   ///< draws them afresh, which makes a change of weight free
+  growing,   ///< their count is rising fast
+  settled,   ///< nothing, nor has anything for some steps
+  recovering ///< nothing, shortly after a resampling
+};
+
 /// The factor by which to multiply the signed particles now, and to divide their weight: at most 2, and mostly 1.
-/// A change that can wait does so unless it is `convenient`.
-double next_gain(const Config& config, const Census& census, bool convenient, Clock& clock);
+double next_gain(const Config& config, const Census& census, Occasion occasion, Clock& clock);
 
 }  // namespace devia

@@ -24,7 +24,4 @@ SmallMatrix test_particle_matrix(const Basis& basis, int l);
 /// ⟨ψ_lmn, Q(M ψ_lmn', M)⟩: the recoil of M.
 SmallMatrix field_particle_matrix(const Basis& basis, int l);
 
-/// The rate at which Q(f_d, f_d) changes the stress and heat flux, in Grad's 13-moment approximation.
-LowMoments self_collisions(const LowMoments& moments, double density);
-
 }  // namespace devia

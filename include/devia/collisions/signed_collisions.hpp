@@ -6,7 +6,7 @@
 
 #include "devia/collisions/bgk.hpp"
 #include "devia/collisions/langevin.hpp"
-#include "devia/collisions/linear_landau.hpp"
+#include "devia/collisions/landau_moments.hpp"
 #include "devia/core/laps.hpp"
 #include "devia/deck/config.hpp"
 
@@ -42,14 +42,14 @@ class SignedCollisions {
   void collide_bgk(Particles& particles, const Job& job, Random& random, Laps& laps, Outcome& outcome) const;
   void collide_landau(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps,
                       Outcome& outcome);
-  LinearLandau& linear_landau(std::size_t count, bool with_partners);
+  LandauMoments& landau_moments(std::size_t count, bool with_partners);
 
   Config::Collisions settings_;
   double dt_ = 0;
   Bgk bgk_{BgkScheme::exponential, 0};
   Basis low_basis_{shapes[0]};
   std::optional<Langevin> langevin_;
-  std::array<std::unique_ptr<LinearLandau>, shapes.size()> linear_;
+  std::array<std::unique_ptr<LandauMoments>, shapes.size()> moments_;
   std::array<double, 2> landau_times_{};  // in collision times
 };
 

@@ -1,0 +1,126 @@
+#include "devia/collisions/landau_moments.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "core/knob.hpp"
+#include "devia/collisions/landau_operator.hpp"
+#include "velocity/monomials.hpp"
+
+namespace devia {
+namespace {
+
+/// Bounds the basis at high speeds, where few particles would otherwise rule its moments.
+const double kappa = knob("KAPPA", 6);
+
+/// A smaller departure from M makes Q(f_d, f_d) negligible.
+const double linear_departure = knob("LIN", 0.01);
+
+/// The radial functions of each l that are mass, energy or momentum.
+constexpr int conserved_radials(int l) { return std::max(2 - l, 0); }
+
+/// to += matrix(l) · from, for each harmonic. The matrices are symmetric.
+template <class Matrix>
+void add_product(Shape shape, Matrix matrix, const Modes& from, Modes& to) {
+  for_each_harmonic(shape, [&](int l, int h, auto radial) {
+    const SmallMatrix& m = matrix(l);
+    std::array<double, radial> sum{};
+    for (int j = 0; j < radial; ++j) {
+      for (int i = 0; i < radial; ++i) sum[i] += m[j][i] * from[h * radial + j];
+    }
+    for (int i = 0; i < radial; ++i) to[h * radial + i] += sum[i];
+  });
+}
+
+}  // namespace
+
+LandauMoments::LandauMoments(Shape shape) : basis_(shape, kappa) {
+  for (int l = 0; l <= shape.max_l; ++l) {
+    const SmallMatrix test = test_particle_matrix(basis_, l);
+    SmallMatrix whole = field_particle_matrix(basis_, l);
+    for (int i = 0; i < shape.radial; ++i) {
+      for (int j = 0; j < shape.radial; ++j) {
+        whole[i][j] = std::min(i, j) < conserved_radials(l) ? 0 : whole[i][j] + test[i][j];
+      }
+    }
+    whole_.push_back(symmetric_eigensystem(whole, shape.radial));
+    test_.push_back(symmetric_eigensystem(test, shape.radial));
+  }
+}
+
+double LandauMoments::response_time(int l, int n) const {
+  return whole_[l].apply([](double rate) { return rate < -1e-9 ? -1 / rate : 0; })[n][n];
+}
+
+const std::vector<LandauMoments::Propagator>& LandauMoments::propagators(double tau) {
+  // Rounding τ to 0.1 % lets cells share their matrices.
+  constexpr unsigned dropped_bits = 43;
+  constexpr std::size_t most_known = 8192;
+  const std::uint64_t key = (std::bit_cast<std::uint64_t>(tau) + (std::uint64_t{1} << (dropped_bits - 1))) >> dropped_bits;
+  if (known_.size() > most_known) known_.clear();
+  std::vector<Propagator>& entry = known_[key];
+  const auto rounded = std::bit_cast<double>(key << dropped_bits);
+  const double scatter = std::min(rounded, longest_scatter);
+  for (auto l = static_cast<int>(entry.size()); l <= basis_.shape().max_l; ++l) {
+    const auto whole = [&](auto f) { return whole_[l].apply([&](double rate) { return f(std::min(rate, 0.0) * rounded); }); };
+    entry.push_back({whole([](double x) { return std::exp(x); }), whole(phi1), whole(phi2),
+                     test_[l].apply([&](double rate) { return std::exp(rate * scatter); })});
+  }
+  return entry;
+}
+
+void LandauMoments::relax(const Modes& particles, const Step& step, Relaxation& result) {
+  const std::vector<Propagator>& by_degree = propagators(step.tau);
+  const auto add = [&](SmallMatrix Propagator::*matrix, const Modes& from, Modes& to) {
+    add_product(basis_.shape(), [&](int l) -> const SmallMatrix& { return by_degree[l].*matrix; }, from, to);
+  };
+  const int size = basis_.size();
+  Modes start;
+  Modes mean;
+  Modes scattered;
+  Modes& end = result.source;
+  std::copy_n(particles.begin(), size, start.begin());
+  basis_.add_low(step.carry, start);
+  for (Modes* modes : {&end, &mean, &scattered}) std::fill_n(modes->begin(), size, 0.0);
+  add(&Propagator::exponential, start, end);
+  add(&Propagator::first, start, mean);
+  add(&Propagator::scattering, particles, scattered);
+
+  for (int k = conserved_modes; k < conserved_modes + closure_modes; ++k) {
+    const int n = k < 10 ? 0 : 1;  // stress is l = 2, n = 0, and heat flux l = 1, n = 1
+    const int first = basis_.low_index(k) - n;
+    for (int i = 0; i < basis_.shape().radial; ++i) {
+      end[first + i] += by_degree[2 - n].first[n][i] * step.drive[k];
+      mean[first + i] += by_degree[2 - n].second[n][i] * step.drive[k];
+    }
+  }
+  if (Modes source; step.quadratic && quadratic_source(mean, step, source)) {
+    add(&Propagator::first, source, end);
+    add(&Propagator::second, source, mean);
+  }
+
+  result.end = basis_.low(end);
+  result.mean = basis_.low(mean);
+  result.scattered = basis_.low(scattered);
+  for (int k = 0; k < size; ++k) result.source[k] -= scattered[k];
+}
+
+/// Q(m, m) τ, unless it is negligible.
+bool LandauMoments::quadratic_source(const Modes& mean, const Step& step, Modes& source) {
+  const int size = basis_.size();
+  Modes relative;
+  for (int k = 0; k < size; ++k) relative[k] = mean[k] * (1 / step.density);
+  for (int k = 0; k < conserved_modes; ++k) relative[basis_.low_index(k)] = 0;  // mere noise
+  if (std::inner_product(relative.begin(), relative.begin() + size, relative.begin(), 0.0) < square(linear_departure)) {
+    return false;
+  }
+  if (!self_) self_.emplace(basis_);
+  self_->rate(relative, source);
+  for (int k = 0; k < size; ++k) source[k] *= step.density * step.tau;
+  for (int k = 0; k < conserved_modes; ++k) source[basis_.low_index(k)] = 0;
+  return true;
+}
+
+}  // namespace devia
