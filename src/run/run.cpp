@@ -75,8 +75,8 @@ class Job {
                    "use fewer cells, or more nodes");
     Forecast needs = forecast(config, comm_);
     require_few_enough_steps(config, needs.step);
-    if (start.checkpoint) {  // Particles keeps an eighth to spare
-      needs.bytes = cell_bytes + 1.125 * static_cast<double>(start.checkpoint->particle_bytes());
+    if (start.checkpoint) {  // room to grow, and the particles in transit, add half
+      needs.bytes = cell_bytes + 1.5 * static_cast<double>(start.checkpoint->particle_bytes());
     }
     needs.bytes += histogram_bytes;
     if (command_.check) report(start, needs);
