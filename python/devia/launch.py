@@ -43,6 +43,9 @@ def launch(tool: str) -> int:
                 "its Python module".format(OLDEST[0], OLDEST[1], ", ".join(MODULES),
                                            " ".join("python3-" + name for name in MODULES)))
         importlib.import_module("devia.{}.cli".format(tool)).main(sys.argv[1:])
+    except BrokenPipeError:  # as after `| head`; Python would complain again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (ToolError, OSError) as error:
         print("devia-{}: {}".format(tool, error), file=sys.stderr)
         return error.status if isinstance(error, ToolError) else 1

@@ -83,6 +83,10 @@ def conservation(runs: Runs) -> Figure:
         for axes, total in zip((mass, energy), totals):
             axes.plot(history["time"], total / total[0] - 1, color=colour(i))
             axes.margins(x=0)
+    for axes in mass, energy:
+        low, high = axes.dataLim.intervaly
+        if max(-low, high) < 1e-15:
+            axes.set_ylim(-1e-15, 1e-15)  # round-off
     mass.set(ylabel="mass / initial $-$ 1")
     energy.set(xlabel="$t$", ylabel="total energy / initial $-$ 1")
     name_runs(mass, runs)
