@@ -18,7 +18,8 @@ from devia.study.runner import Runner
 TINY = dataclasses.replace(
     QUICK, cells=16, end=0.5, damping_weights=dict.fromkeys(CASES, 1e-4), damping_pic_weight=1e-3,
     norm_cells=8, weights={"hdp": (1e-4, 6e-6, 4e-7), "pic": (1e-3, 6e-5, 4e-6)},
-    cost_counts={"hdp": (500,), "pic": (500,)}, cost_reference=8000, order_per_cell=2000, resampled=200_000)
+    cost_counts={"hdp": (500,), "pic": (500,)}, cost_reference=8000, order_particles=100_000,
+    resampled=200_000)
 
 
 def tool(name, *arguments, cwd):

@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure as Figure
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from devia.arrays import Array
 
@@ -57,6 +57,21 @@ def legend_on_top(figure: Figure, handles: list[Any]) -> None:
     figure.set_figheight(height + room)
     figure.set_layout_engine("constrained", rect=(0, 0, 1, height / (height + room)))
     figure.legend(handles=handles, loc="upper center", ncol=-(-len(handles) // rows), borderaxespad=0.2)
+
+
+def log_ticks(axes: Axes) -> None:
+    """Labels at 1, 2 and 5 on an axis that spans too few decades for its powers of ten."""
+    def text(value: float, _: int) -> str:
+        mantissa, exponent = f"{value:.0e}".split("e")
+        factor = "" if mantissa == "1" else mantissa + r"{\times}"
+        return f"{value:g}" if 1e-3 <= value < 1e4 else f"${factor}10^{{{int(exponent)}}}$"
+
+    for axis in axes.xaxis, axes.yaxis:
+        low, high = axis.get_view_interval()
+        if high < 100 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter(FuncFormatter(text))
+            axis.set_minor_formatter(NullFormatter())
 
 
 def colour_map(axes: Axes, x_edges: Array, y_edges: Array, values: Array, signed: bool = False,

@@ -7,7 +7,7 @@ from typing import Mapping, Sequence
 import numpy as np
 from matplotlib.lines import Line2D
 
-from devia.plot.style import COLUMN, Figure, colour, panels
+from devia.plot.style import COLUMN, Figure, colour, log_ticks, panels
 
 STYLES = {"hdp": {"linestyle": "-", "marker": "o"}, "pic": {"linestyle": "--", "marker": "s", "mfc": "white"},
           "Smilei": {"linestyle": "", "marker": "^"}}
@@ -89,5 +89,6 @@ def cost_figure(curves: Curves, label: str, target: float | None = None) -> Figu
         if any(points[-1].error > target for points in curves.values()):
             handles.append(Line2D([], [], color="black", ls=":", lw=0.8, label="scaled by\nerror$^2$"))
     axes.set(xlabel="CPU time (s)", ylabel=label)
+    log_ticks(axes)
     axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=2.4)
     return figure

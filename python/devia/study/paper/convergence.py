@@ -1,91 +1,119 @@
-"""The orders of hdp in the step and in the cell's size, on the linear wave with Landau collisions."""
+"""The orders of hdp in the step and in the cell's size, on the linear wave."""
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Sequence
+from typing import Mapping, Sequence
 
 import numpy as np
 
 from devia.arrays import Array
 from devia.deck import Deck
-from devia.plot.style import METHOD_COLOURS, Axes, panels
-from devia.study.paper.orders import bias_and_noise, fit_order, log_ticks, slope_guide
+from devia.output import Output
+from devia.plot.style import Axes, colour, log_ticks, panels
+from devia.study.paper.orders import bias_and_noise, fit_order, slope_guide
 from devia.study.paper.plan import Plan
 from devia.study.report import Report, Row
 from devia.study.runner import Runner
 
+MODELS = {"Landau": None, "BGK": 1.0}  # the BGK frequency
 SEEDS = 2
-CLEAR = 2  # times its noise, for a difference to enter the fit
+CLEAR = 2  # times its noise, for a change to enter the fit
+COARSE, SHORT = 16, 0.05  # the cells while the step varies, and the step while the cells do
 
 
 @dataclass(frozen=True)
 class Ladder:
-    """Runs that differ in one key alone, each twice as fine as the one before."""
+    """Runs that differ in one size alone, each twice as fine as the one before."""
 
     name: str
     symbol: str
-    key: str
-    values: Sequence[float]
-    sizes: Sequence[float]
-    fixed: dict[str, float]
+    rungs: Mapping[float, tuple[int, float]]  # by that size: cells and step
+    guide: int  # the slope that is drawn beside it
+
+    @property
+    def halved(self) -> Array:
+        return np.array(list(self.rungs)[:-1])
 
 
-STEPS, CELLS = (0.1, 0.05, 0.025, 0.0125), (16, 32, 64, 128)
-LADDERS = [Ladder("Δt", r"\Delta t", "time.step", STEPS, STEPS, {"grid.cells": 16}),
-           Ladder("Δx", r"\Delta x", "grid.cells", CELLS, [4 * np.pi / n for n in CELLS],
-                  {"time.step": 0.0125})]
+LADDERS = [Ladder("Δt", r"\Delta t", {step: (COARSE, step) for step in (0.2, 0.1, 0.05, 0.025)}, 2),
+           Ladder("Δx", r"\Delta x", {4 * np.pi / cells: (cells, SHORT) for cells in (8, 16, 32, 64)}, 4)]
 
 
-def difference(coarse: Array, fine: Array) -> Array:
-    """Of cell averages indexed [time][x], on the coarser grid, relative to the norm of the finer."""
-    merged = fine.reshape(*coarse.shape, -1).mean(axis=-1)
-    return np.asarray((coarse - merged) / np.linalg.norm(merged))
+@dataclass(frozen=True)
+class Changes:
+    """For each run of a ladder bar the finest: its relative distance from the next, and the noise in that."""
+
+    ladder: Ladder
+    sizes: Array
+    noise: Array
+
+    @property
+    def clear(self) -> Array:
+        return self.sizes > CLEAR * self.noise
+
+    @property
+    def order(self) -> float | None:
+        clear = self.clear
+        return fit_order(self.ladder.halved[clear], self.sizes[clear]) if clear.sum() > 1 else None
 
 
-def climb(ladder: Ladder, deck: Deck, per_cell: int, runner: Runner) -> list[tuple[float, float]]:
-    """For each run bar the finest, how far its E is from the next run's, and the noise in that figure."""
-    fields = []
-    for rung, value in enumerate(ladder.values):
-        own = deck.updated({**ladder.fixed, ladder.key: value})
-        own = own.updated({"particles.per_cell": int(per_cell * CELLS[0] / own.number("grid.cells"))})
-        fields.append([runner(f"order_{ladder.key.split('.')[1]}{value:g}_seed{seed}",
-                              own.updated({"run.seed": SEEDS * rung + seed})).mesh("E/x")
-                       for seed in range(1, SEEDS + 1)])
-    return [bias_and_noise(list(map(difference, coarse, fine))) for coarse, fine in zip(fields, fields[1:])]
+def amplitude(run: Output) -> Array:
+    """Of cos x in E, at each snapshot. The other modes of a linear wave hold only noise."""
+    first = run.snapshots[0]
+    averaged = np.sinc(first.spacing[0] / (2 * np.pi))  # what a cell's average leaves of the mode
+    return np.asarray(2 * np.mean(run.mesh("E/x") * np.cos(first.centres()), axis=1) / averaged)
 
 
-def draw(axes: Axes, ladder: Ladder, changes: Array, noise: Array, order: float | None) -> None:
-    sizes, seen = np.array(ladder.sizes[:-1]), changes > 0
-    axes.loglog(sizes[seen], changes[seen], "o-", color=METHOD_COLOURS["hdp"],
-                label="hdp" if order is None else f"hdp: order {order:.2f}")
-    axes.loglog(sizes, noise, "x--", color="0.5", lw=0.8, label="noise")
-    if seen.any():
-        slope_guide(axes, sizes[seen], changes[seen], 2, "slope 2")
+def climb(ladder: Ladder, name: str, deck: Deck, particles: int, runner: Runner) -> Changes:
+    waves: list[Sequence[Array]] = []
+    for rung, (cells, step) in enumerate(ladder.rungs.values()):
+        own = deck.updated({"grid.cells": cells, "time.step": step, "particles.per_cell": particles // cells})
+        seeds = range(SEEDS * rung + 1, SEEDS * (rung + 1) + 1)
+        waves.append([amplitude(runner(f"order_{name}_cells{cells}_step{step:g}_seed{seed}",
+                                       own.updated({"run.seed": seed}))) for seed in seeds])
+    changes = [bias_and_noise([(a - b) / np.linalg.norm(b) for a, b in zip(coarse, fine)])
+               for coarse, fine in zip(waves, waves[1:])]
+    return Changes(ladder, *np.array(changes).T)
+
+
+def draw(axes: Axes, ladder: Ladder, results: Mapping[str, Changes]) -> None:
+    halved = ladder.halved
+    for i, (model, changes) in enumerate(results.items()):
+        clear, order = changes.clear, changes.order
+        axes.loglog(halved[clear], changes.sizes[clear], "oD"[i] + "-", color=colour(i),
+                    label=model if order is None else f"{model}: order {order:.1f}")
+        axes.loglog(halved[~clear], CLEAR * changes.noise[~clear], "v", color=colour(i), mfc="none")
+    if not all(changes.clear.all() for changes in results.values()):
+        axes.plot([], [], "v", color="black", mfc="none", label="bound set by noise")
+    lowest = np.min([np.maximum(c.sizes, CLEAR * c.noise) for c in results.values()], axis=0)
+    slope_guide(axes, halved, lowest, ladder.guide, f"slope {ladder.guide}")
     axes.set(xlabel=f"${ladder.symbol}$", ylabel=f"relative change of $E$ on halving ${ladder.symbol}$")
     log_ticks(axes)
+    axes.set_xticks(halved, [f"{size:.2g}" for size in halved])
     axes.legend(loc="upper left")
 
 
 def study(plan: Plan, runner: Runner, report: Report) -> None:
-    deck = plan.deck(0.01).updated({"time.end": min(2, plan.end), "output.interval": 0.2,
-                                    "output.phase_space": False})
+    times = {"time.end": min(4, plan.end), "output.interval": 0.4, "output.phase_space": False}
     figure, all_axes = panels(1, 2)
     rows: list[Row] = []
     findings = []
     for axes, ladder in zip(all_axes, LADDERS):
-        changes, noise = np.array(climb(ladder, deck, plan.order_per_cell, runner)).T
-        clear = changes > CLEAR * noise
-        order = fit_order(np.array(ladder.sizes[:-1])[clear], changes[clear]) if clear.sum() > 1 else None
-        findings.append(f"Noise hides the order in {ladder.name}." if order is None else
-                        f"The measured order in {ladder.name} is {order:.2f}.")
-        rows += [{"halved": ladder.name, "from": size, "change_percent": 100 * float(changes[i]),
-                  "noise_percent": 100 * float(noise[i]), "in_the_fit": "yes" if clear[i] else "no",
-                  "order": order}
-                 for i, size in enumerate(ladder.sizes[:-1])]
-        draw(axes, ladder, changes, noise, order)
+        results = {model: climb(ladder, model.lower(), plan.deck(0.01, bgk).updated(times),
+                                plan.order_particles, runner) for model, bgk in MODELS.items()}
+        draw(axes, ladder, results)
+        orders = [("hidden by noise" if changes.order is None else f"{changes.order:.1f}") + f" with {model}"
+                  for model, changes in results.items()]
+        findings.append(f"The measured order in {ladder.name} is {' and '.join(orders)}.")
+        rows += [{"collisions": model, "halved": ladder.name, "from": float(size),
+                  "change_percent": 100 * float(changes.sizes[i]),
+                  "noise_percent": 100 * float(changes.noise[i]),
+                  "in_the_fit": "yes" if changes.clear[i] else "no", "order": changes.order}
+                 for model, changes in results.items() for i, size in enumerate(ladder.halved)]
     report.add("## Convergence in Δt and Δx")
-    report.add(f"Each figure is the change of E (L2 up to t = {deck.text('time.end')}, α = 0.01) when Δt or "
-               f"Δx alone is halved. The noise is measured between {SEEDS} seeds and taken off, and a change "
-               f"enters the fit if it is {CLEAR} times the noise. " + " ".join(findings))
+    report.add(f"Each figure is the change of E (the wave's mode, L2 up to t = {times['time.end']:g}, "
+               f"α = 0.01) when Δt is halved on {COARSE} cells, or Δx at Δt = {SHORT}. The noise is measured "
+               f"between {SEEDS} seeds and taken off, and a change enters the fit if it is {CLEAR} times the "
+               "noise. " + " ".join(findings))
     report.table("order", rows)
     report.figure("order", figure)

@@ -4,9 +4,9 @@ from __future__ import annotations
 import numpy as np
 
 from devia.output import Output
-from devia.plot.style import METHOD_COLOURS, panels
+from devia.plot.style import METHOD_COLOURS, log_ticks, panels
 from devia.study.cost import Point, cost_figure
-from devia.study.paper.orders import fit_order, log_ticks, slope_guide
+from devia.study.paper.orders import fit_order, slope_guide
 from devia.study.paper.plan import Plan
 from devia.study.report import Report, Row
 from devia.study.runner import Runner
@@ -54,7 +54,8 @@ def weight_study(plan: Plan, runner: Runner, report: Report) -> None:
 def cost_study(plan: Plan, runner: Runner, report: Report) -> None:
     curves: dict[tuple[str, float], list[Point]] = {}
     for alpha in COST_ALPHAS:
-        deck = plan.deck(alpha, cells=plan.norm_cells).updated(SHORT)
+        deck = plan.deck(alpha, cells=plan.norm_cells).updated(
+            dict.fromkeys(SHORT, min(1.25, plan.end)))
         reference = runner(f"cost_alpha{alpha:g}_reference",
                            deck.updated({**REFERENCE, "particles.per_cell": plan.cost_reference}))
         for method, counts in plan.cost_counts.items():
@@ -64,7 +65,7 @@ def cost_study(plan: Plan, runner: Runner, report: Report) -> None:
                 point = Point(count, l1_error(run, reference), run.summary["cpu_seconds"])
                 curves.setdefault((method, alpha), []).append(point)
     report.add("## Error against CPU time")
-    report.add("The error is the L1 norm of f at t = 0.5, against an hdp run with "
+    report.add(f"The error is the L1 norm of f at t = {deck.text('time.end')}, against an hdp run with "
                f"{plan.cost_reference:,} signed particles a cell. The times include set-up.")
     report.table("cost", [{"alpha": alpha, "method": method, "per_cell": point.per_cell,
                            "l1_error": point.error, "cpu_seconds": float(point.seconds)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 from typing import Sequence
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from devia.arrays import Array
 from devia.plot.style import Axes
@@ -29,19 +28,3 @@ def slope_guide(axes: Axes, sizes: Array, errors: Array, order: float, label: st
     ends = np.array([sizes.min(), sizes.max()])
     axes.loglog(ends, 0.75 * (errors / sizes**order).min() * ends**order, ":", color="black", lw=0.8,
                 label=label)
-
-
-def log_ticks(axes: Axes) -> None:
-    """Labels at 1, 2 and 5 on an axis that spans too few decades for its powers of ten."""
-    def text(value: float, _: int) -> str:
-        mantissa, exponent = f"{value:.0e}".split("e")
-        factor = "" if mantissa == "1" else mantissa + r"{\times}"
-        return f"{value:g}" if 1e-3 <= value < 1e4 else f"${factor}10^{{{int(exponent)}}}$"
-
-    for axis in axes.xaxis, axes.yaxis:
-        low, high = axis.get_view_interval()
-        if high < 100 * low:
-            crowded = axis is axes.xaxis and high > 30 * low
-            axis.set_major_locator(LogLocator(subs=(1, 3) if crowded else (1, 2, 5)))
-            axis.set_major_formatter(FuncFormatter(text))
-            axis.set_minor_formatter(NullFormatter())

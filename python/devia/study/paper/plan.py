@@ -37,7 +37,7 @@ class Plan:
     weights: Mapping[str, Sequence[float]]  # by method; the last is the reference's
     cost_counts: Mapping[str, Sequence[int]]  # particles a cell, by method
     cost_reference: int
-    order_per_cell: int
+    order_particles: int  # in the whole box
     resampled: int
     end: float = 5
 
@@ -55,12 +55,12 @@ FULL = Plan(
     as_printed=True, cells=400, damping_weights=dict.fromkeys(CASES, 5e-7), damping_pic_weight=5e-7,
     norm_cells=400, weights=dict.fromkeys(("hdp", "pic"), (1e-5, 5e-6, 2.5e-6, 1.25e-6, 1.25e-6 / 16)),
     cost_counts={"hdp": (250, 1000, 4000), "pic": (4000, 16000, 64000)}, cost_reference=64000,
-    order_per_cell=200_000, resampled=20_000_000)
+    order_particles=8_000_000, resampled=20_000_000)
 QUICK = Plan(
     as_printed=False, cells=64,
     damping_weights={"bgk_linear": 1e-7, "bgk_nonlinear": 4e-6, "bgk_near_fluid": 1e-6, "landau_linear": 1e-7,
                      "landau_nonlinear": 4e-6},
     damping_pic_weight=1e-5, norm_cells=32,
     weights={"hdp": (1.6e-5, 8e-6, 4e-6, 2e-6, 2e-6 / 16), "pic": (1.6e-4, 8e-5, 4e-5, 2e-5, 2e-5 / 16)},
-    cost_counts={"hdp": (1000, 4000, 16000), "pic": (8000, 32000, 128000)}, cost_reference=256000,
-    order_per_cell=40_000, resampled=20_000_000)
+    cost_counts={"hdp": (4000, 16000, 64000), "pic": (8000, 32000, 128000)}, cost_reference=400000,
+    order_particles=1_000_000, resampled=20_000_000)
