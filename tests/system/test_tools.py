@@ -67,7 +67,7 @@ def test_efficiency_study(tmp_path):
          "--grid.cells=32", cwd=tmp_path)
     folder = tmp_path / "study_efficiency"
     first = table(folder / "efficiency.csv")[0]
-    run = Output(folder / "runs/hdp_alpha0.01_125_seed1")
+    run = Output(folder / "runs/hdp_alpha0.01_250_seed1")
     assert float(first["error_percent"]) == approx(100 * judge.errors(run.deck, run)["E_x"])
     hdp, pic = table(folder / "time_to_target.csv")
     assert pic["basis"] == "scaled by error²" and float(pic["per_cell"]) > 100 * float(hdp["per_cell"])
@@ -96,6 +96,14 @@ def test_paper_order_in_the_weight_is_one_half(part):
     # Each L1 error is a sum over some 400 bins, and so is good to 5 %; the weights are 16 apart.
     orders = {row["method"]: float(row["order"]) for row in part("weight")}
     assert orders == approx({"hdp": 0.5, "pic": 0.5}, abs=0.1)
+
+
+def test_paper_order_in_the_cell_size_is_at_least_two(part, tmp_path, monkeypatch):
+    grid = paper.convergence.LADDERS[1]
+    shorter = dataclasses.replace(grid, rungs=dict(list(grid.rungs.items())[:3]))
+    monkeypatch.setattr(paper.convergence, "LADDERS", [shorter])
+    monkeypatch.setattr(paper.convergence, "MODELS", {"BGK": 1.0})
+    assert float(part("order")[0]["order"]) > 2 and figures(tmp_path) == {"order"}
 
 
 def test_paper_cost_of_hdp_falls_with_the_amplitude(part, monkeypatch):

@@ -86,8 +86,8 @@ def parser() -> argparse.ArgumentParser:
         help="the amplitudes (default: 0.4 0.1 0.01 0.001)")
     add("--seeds", type=count, default=4, help="(default: %(default)s)")
     add("--target", type=below(100), default=1, metavar="PERCENT", help="the error to reach (default: 1)")
-    add("--budget", type=below(math.inf), default=220, metavar="SECONDS",
-        help="CPU time to share among the runs (default: %(default)s)")
+    add("--budget", type=below(math.inf), default=240, metavar="SECONDS",
+        help="wall time to share among the runs (default: %(default)s)")
     add("--smilei", nargs="+", type=Path, default=[], metavar="FOLDER",
         help="runs of examples/smilei/landau.namelist, each with Fields0.h5 and time.txt")
 

@@ -89,6 +89,8 @@ def cost_figure(curves: Curves, label: str, target: float | None = None) -> Figu
         if any(points[-1].error > target for points in curves.values()):
             handles.append(Line2D([], [], color="black", ls=":", lw=0.8, label="scaled by\nerror$^2$"))
     axes.set(xlabel="CPU time (s)", ylabel=label)
+    times = [point.seconds for points in curves.values() for point in points]
+    axes.set_xlim(min(times) / 1.3, max(times) * (10 if target else 1.3))  # an extrapolation may run off it
     log_ticks(axes)
     axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=2.4)
     return figure

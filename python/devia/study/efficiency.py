@@ -2,9 +2,10 @@
 from __future__ import annotations
 
 import itertools
+import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Sequence
 
 import numpy as np
 from matplotlib.patches import Patch
@@ -18,7 +19,7 @@ from devia.study.report import Report, Row, Value
 from devia.study.runner import Runner
 from devia.study.smilei import SmileiRun, read_smilei
 
-FEWEST = {"hdp": 125, "pic": 2000}  # particles a cell; each further run has twice as many
+FEWEST = {"hdp": 250, "pic": 2000}  # particles a cell; each further run has twice as many
 ENOUGH = {"hdp": 0.25, "pic": 0.8}  # of the target error; hdp goes on, to show where its bias begins
 PHYSICS = ("initial.", "collisions.model", "collisions.coefficient", "field.strength", "grid.length",
            "grid.boundary", "time.end", "output.interval")
@@ -29,7 +30,7 @@ class Efficiency:
     alphas: Sequence[float]
     seeds: int
     target: float
-    budget: float  # seconds of CPU for all runs
+    budget: float  # seconds of wall time for all runs
     smilei: Sequence[Path] = ()
 
     def measure(self, runner: Runner, method: str, alpha: float, per_cell: int) -> Point:
@@ -45,15 +46,16 @@ class Efficiency:
         seconds, particle_steps = np.mean(summaries, axis=0).tolist()
         return Point(per_cell, rms(errors), seconds, particle_steps, self.seeds)
 
-    def curve(self, runner: Runner, method: str, alpha: float, budget: float) -> list[Point]:
-        """Doubles the particles, at least once, until the error is small or the next runs cost too much."""
+    def curve(self, runner: Runner, method: str, alpha: float, deadline: float) -> list[Point]:
+        """Doubles the particles, at least once, until the error is small or the next runs would be late."""
         points: list[Point] = []
         while True:
+            start = time.monotonic()
             points.append(self.measure(runner, method, alpha, FEWEST[method] << len(points)))
             if len(points) > 1:
-                last, before = points[-1].seconds, points[-2].seconds
-                expected = self.seeds * max(last, 3 * last - 2 * before)
-                if points[-1].error < ENOUGH[method] * self.target or spent(points) + expected > budget:
+                now, growth = time.monotonic(), max(0, points[-1].seconds - points[-2].seconds)
+                next_end = now + (now - start) + 2 * self.seeds * growth
+                if points[-1].error < ENOUGH[method] * self.target or next_end > deadline:
                     return points
 
     def __call__(self, runner: Runner, report: Report) -> None:
@@ -64,9 +66,10 @@ class Efficiency:
         curves: dict[tuple[str, float], Sequence[Point]] = {}
         # What one curve leaves of its share goes to the next. pic gains most from it at a large amplitude.
         order = list(itertools.product(FEWEST, sorted(self.alphas)))
+        end = time.monotonic() + self.budget
         for done, (method, alpha) in enumerate(order):
-            left = self.budget - sum(map(spent, curves.values()))
-            curves[method, alpha] = self.curve(runner, method, alpha, left / (len(order) - done))
+            now = time.monotonic()
+            curves[method, alpha] = self.curve(runner, method, alpha, now + (end - now) / (len(order) - done))
         self.write({**curves, **peers}, report)
 
     def write(self, curves: Curves, report: Report) -> None:
@@ -81,7 +84,7 @@ class Efficiency:
             "ignores bias, which flatters the method.")
         report.table("time_to_target", summary_rows(estimates))
         report.figure("efficiency", cost_figure(curves, "relative error of $E$", self.target))
-        report.figure("time_to_target", bar_figure(estimates, goal.replace(" ", "\N{THIN SPACE}")))
+        report.figure("time_to_target", bar_figure(estimates, goal))
         report.add("## Measured runs", show=False)
         report.table("efficiency", [
             {"method": method, "alpha": alpha, "per_cell": point.per_cell, "seeds": point.seeds,
@@ -92,10 +95,6 @@ class Efficiency:
 
 def rms(values: Sequence[float]) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
-
-
-def spent(points: Iterable[Point]) -> float:
-    return sum(point.seeds * point.seconds for point in points)
 
 
 def smilei_curves(runs: Sequence[SmileiRun]) -> Curves:

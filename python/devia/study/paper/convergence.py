@@ -90,6 +90,7 @@ def draw(axes: Axes, ladder: Ladder, results: Mapping[str, Changes]) -> None:
     axes.set(xlabel=f"${ladder.symbol}$", ylabel=f"relative change of $E$ on halving ${ladder.symbol}$")
     log_ticks(axes)
     axes.set_xticks(halved, [f"{size:.2g}" for size in halved])
+    axes.set_xticks([], minor=True)
     axes.legend(loc="upper left")
 
 

@@ -62,5 +62,5 @@ QUICK = Plan(
                      "landau_nonlinear": 4e-6},
     damping_pic_weight=1e-5, norm_cells=32,
     weights={"hdp": (1.6e-5, 8e-6, 4e-6, 2e-6, 2e-6 / 16), "pic": (1.6e-4, 8e-5, 4e-5, 2e-5, 2e-5 / 16)},
-    cost_counts={"hdp": (4000, 16000, 64000), "pic": (8000, 32000, 128000)}, cost_reference=400000,
+    cost_counts={"hdp": (2000, 8000, 32000), "pic": (8000, 32000, 128000)}, cost_reference=256000,
     order_particles=1_000_000, resampled=20_000_000)
