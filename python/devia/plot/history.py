@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from devia.output import Output
-from devia.plot.style import LINES, Axes, Figure, colour, legend_above, literal, panels
+from devia.plot.style import LINES, Axes, Figure, colour, legend_above, literal, log_ticks, panels
 from devia.rate import Rate
 
 Runs = Mapping[str, Output]
@@ -66,9 +66,11 @@ def particle_counts(runs: Runs) -> Figure:
     weights.set(xlabel="$t$", ylabel="weight of a particle")
     if any(run.history["weight"].any() for run in runs.values()):
         weights.set_yscale("log")
+        log_ticks(weights)
     if len(runs) > 1:
+        drawn = {line.get_label() for line in counts.lines}
         legend_above(weights, 3, [Line2D([], [], color="black", linestyle=LINES[k], label=kind)
-                                  for k, kind in enumerate(KINDS)])
+                                  for k, kind in enumerate(KINDS) if kind in drawn])
         name_runs(counts, runs)
     else:
         legend_above(counts)
@@ -105,8 +107,9 @@ def phases(runs: Runs) -> Figure | None:
     for i, run in enumerate(seconds):
         values = [run.get(name, 0) for name in names]
         bars = axes.barh(np.arange(len(names)) + 0.4 - (i + 0.5) * width, values, width, color=colour(i))
-        if run:
-            shares = [f"{100 * value / sum(run.values()):.0f} %" if value else "" for value in values]
+        if any(values):
+            total = sum(run.values())
+            shares = [f"{100 * value / total:.0f} %" if value >= 0.005 * total else "" for value in values]
             axes.bar_label(bars, shares, padding=2, fontsize=8)
     axes.set_yticks(range(len(names)), [literal(name) for name in names])
     axes.tick_params(axis="y", length=0)

@@ -60,7 +60,7 @@ def legend_on_top(figure: Figure, handles: list[Any]) -> None:
 
 
 def log_ticks(axes: Axes) -> None:
-    """Labels at 1, 2 and 5 on an axis that spans too few decades for its powers of ten."""
+    """Labels at 1, 2 and 5 on a logarithmic axis that spans too few decades for its powers of ten."""
     def text(value: float, _: int) -> str:
         mantissa, exponent = f"{value:.0e}".split("e")
         factor = "" if mantissa == "1" else mantissa + r"{\times}"
@@ -68,7 +68,7 @@ def log_ticks(axes: Axes) -> None:
 
     for axis in axes.xaxis, axes.yaxis:
         low, high = axis.get_view_interval()
-        if high < 100 * low:
+        if axis.get_scale() == "log" and high < 100 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter(FuncFormatter(text))
             axis.set_minor_formatter(NullFormatter())
