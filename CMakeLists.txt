@@ -15,6 +15,9 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${DEVIA_WERROR}>:-Werror>)
 # Installed files find the libraries of a cluster's modules without LD_LIBRARY_PATH.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON CACHE BOOL "Keep the paths of linked libraries when installing")
 
+# Kernels are built for AVX-512, AVX2, NEON and plain C++. They keep vectors in arrays, which scalable ones cannot be.
+set(DEVIA_SIMD_TARGETS "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
@@ -25,10 +28,7 @@ add_library(devia::devia ALIAS devia_library)
 set_target_properties(devia_library PROPERTIES OUTPUT_NAME devia POSITION_INDEPENDENT_CODE ON)
 target_include_directories(devia_library PUBLIC include PRIVATE src)
 target_compile_features(devia_library PUBLIC cxx_std_20)
-target_compile_definitions(devia_library PRIVATE DEVIA_VERSION="${PROJECT_VERSION}")
-# Kernels are built for AVX-512, AVX2, NEON and plain C++. They keep vectors in arrays, which scalable ones cannot be.
-target_compile_definitions(devia_library PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_compile_definitions(devia_library PRIVATE DEVIA_VERSION="${PROJECT_VERSION}" ${DEVIA_SIMD_TARGETS})
 target_compile_options(devia_library PRIVATE -fno-math-errno -fno-semantic-interposition)
 target_link_libraries(devia_library PUBLIC MPI::MPI_CXX PRIVATE ${DEVIA_DEPENDENCIES})
 
@@ -52,6 +52,7 @@ if(DEVIA_BENCHMARKS)
     get_filename_component(name ${source} NAME_WE)
     add_executable(benchmark_${name} ${source})
     target_include_directories(benchmark_${name} PRIVATE src)
+    target_compile_definitions(benchmark_${name} PRIVATE ${DEVIA_SIMD_TARGETS})
     target_link_libraries(benchmark_${name} PRIVATE devia::devia ${DEVIA_DEPENDENCIES})
   endforeach()
 endif()
