@@ -121,8 +121,9 @@ def test_sbatch_gets_the_options_and_a_quoted_command(tmp_path, stand_in, monkey
     launcher = script(tmp_path / "launch", 'echo "$1 $2" > ranks; shift 2; "$@"')
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     runner = Runner(stand_in, tmp_path / "runs", launcher=[str(launcher)], sbatch=["--comment=a b"])
-    (run,) = runner.run_all([Job("job", wave(0.1), 3)])
-    assert run.summary["status"] == "finished" and (tmp_path / "runs/ranks").read_text() == "-n 3\n"
+    with pytest.raises(ToolError, match=r"ran on 1 rank\(s\), not 3"):  # as the stand-in says of itself
+        runner.run_all([Job("job", wave(0.1), 3)])
+    assert (tmp_path / "runs/ranks").read_text() == "-n 3\n"
     assert {"--wait", "--comment=a b", "--ntasks=3"} < set((tmp_path / "runs/words").read_text().splitlines())
 
 

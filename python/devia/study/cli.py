@@ -101,7 +101,7 @@ def parser() -> argparse.ArgumentParser:
     add("--per-cell", type=count, help="signed particles a cell (default: 500)")
     add("--steps", type=count, help="(default: 80)")
     add("--repeats", type=count, help="the fastest counts (default: 2)")
-    add("--launcher", type=words, metavar="COMMAND", help="gets -n RANKS (default: mpirun; srun in sbatch)")
+    add("--launcher", type=words, metavar="COMMAND", help="gets -n RANKS (default: mpirun)")
     add("--sbatch", nargs="?", type=words, const=[], metavar="OPTIONS",
         help="submit each run to SLURM, as in --sbatch='--partition=short --exclusive'")
     return result
@@ -111,7 +111,7 @@ def chosen_study(args: argparse.Namespace, runner: Runner) -> Callable[[Runner, 
     if args.study == "efficiency":
         return Efficiency(sorted(set(args.alpha)), args.seeds, args.target / 100, args.budget, args.smilei)
     runner.sbatch = getattr(args, "sbatch", None)
-    runner.launcher = args.launcher or ["mpirun" if runner.sbatch is None else "srun"]
+    runner.launcher = args.launcher or ["mpirun"]
     if args.study == "scaling":
         if args.cells and args.cells % scaling.CELLS_A_WAVE:
             raise InputError(f"--cells must be a multiple of {scaling.CELLS_A_WAVE}, not {args.cells}")

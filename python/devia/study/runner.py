@@ -108,6 +108,14 @@ class Runner:
         log.write_text("")
         return Process(self.command(job), self.folder, log)
 
+    def output(self, job: Job) -> Output:
+        """A launcher that cannot talk to the MPI library starts lone copies, whose timings would mislead."""
+        run, ranks = Output(self.folder / job.name), job.ranks or self.ranks or 1
+        if run.summary["ranks"] != ranks:
+            raise ToolError(f"{job.name} ran on {run.summary['ranks']} rank(s), not {ranks}: name a launcher "
+                            "that suits the MPI library, as in --launcher 'srun --mpi=pmix'")
+        return run
+
     def run_all(self, jobs: Sequence[Job]) -> list[Output]:
         """Jobs for SLURM wait in its queue together. Others run in turn, so that none slows another."""
         outputs = []
@@ -117,7 +125,7 @@ class Runner:
                 for job, process in zip(batch, processes):
                     if process:
                         process.wait()
-                    outputs.append(Output(self.folder / job.name))
+                    outputs.append(self.output(job))
                     kept = "" if process else ", kept from before"
                     print(f"  {job.name}: {outputs[-1].summary['wall_seconds']:.2f} s{kept}", flush=True)
         return outputs
