@@ -13,7 +13,7 @@ namespace devia {
 namespace {
 
 /// Bounds the basis at high speeds, where few particles would otherwise rule its moments.
-const double kappa = knob("KAPPA", 6);
+const double kappa = knob("KAPPA", 14);
 
 /// A smaller departure from M makes Q(f_d, f_d) negligible.
 const double linear_departure = knob("LIN", 0.01);
@@ -36,7 +36,7 @@ void add_product(Shape shape, Matrix matrix, const Modes& from, Modes& to) {
 
 }  // namespace
 
-LandauMoments::LandauMoments(Shape shape) : basis_(shape, kappa) {
+LandauMoments::LandauMoments(Shape shape) : basis_(shape, shape.radial > 3 ? kappa : knob("KAPPA3", 60)) {
   for (int l = 0; l <= shape.max_l; ++l) {
     const SmallMatrix test = test_particle_matrix(basis_, l);
     SmallMatrix whole = field_particle_matrix(basis_, l);

@@ -13,15 +13,17 @@ namespace {
 /// The longest sub-step of a binary kernel, in collision times. Its bias is in proportion.
 const double binary_substep = knob("SUB", 0.125);
 
-LowMoments noise_of(const Particles& particles, const SignedCollisions::Job& job, const LowMoments& expected) {
-  LowMoments noise = measure_low(particles, job.maxwellian, job.density);
-  for (std::size_t k = 0; k < noise.size(); ++k) noise[k] -= expected[k];
-  return noise;
+constexpr double fast_speed = 5;
+
+LowMoments excess_of(const Particles& particles, const SignedCollisions::Job& job, const LowMoments& expected) {
+  LowMoments excess = measure_low(particles, job.maxwellian, job.density);
+  for (std::size_t k = 0; k < excess.size(); ++k) excess[k] -= expected[k];
+  return excess;
 }
 
 }  // namespace
 
-SignedCollisions::SignedCollisions(const Config::Collisions& settings) : settings_(settings) {
+SignedCollisions::SignedCollisions(const Config::Collisions& settings, bool beams) : settings_(settings), beams_(beams) {
   if (settings.model != CollisionModel::landau) return;
   langevin_.emplace();
   const LandauMoments& equations = landau_moments(std::numeric_limits<std::size_t>::max(), false);
@@ -50,7 +52,7 @@ void SignedCollisions::collide_bgk(Particles& particles, const Job& job, Random&
   outcome.basis = &low_basis_;
   multiply(particles, bgk_.survival(), random);
   laps.finished(Phase::collisions);
-  outcome.noise = bgk_.survival() < 1 ? noise_of(particles, job, outcome.expected.scattered) : LowMoments{};
+  outcome.noise = bgk_.survival() < 1 ? excess_of(particles, job, outcome.expected.scattered) : LowMoments{};
   laps.finished(Phase::moments);
 }
 
@@ -63,7 +65,11 @@ void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, c
   LandauMoments& equations = landau_moments(particles.size(), !coarse.empty());
   outcome.basis = &equations.basis();
   Modes moments;
-  equations.basis().measure(particles, m, job.density, moments);
+  // Near M, the moment equations are more exact than the particles. They know nothing of fast beams, though, nor of
+  // what partners add: there, the particles have the last word, and the fast ones are left out of the modes.
+  const bool near = !beams_ && coarse.empty();
+  equations.basis().measure(particles, m, job.density, moments, near ? HUGE_VAL : fast_speed);
+  const LowMoments fast = near ? LowMoments{} : excess_of(particles, job, equations.basis().low(moments));
   laps.finished(Phase::moments);
   equations.relax(moments, {tau, m.density, coarse.empty(), job.carry, job.drive}, expected);
 
@@ -77,12 +83,12 @@ void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, c
   }
   laps.finished(Phase::collisions);
 
-  outcome.noise = noise_of(particles, job, expected.scattered);
-  // With partners, the change of stress and heat flux holds Q(f_d, f_d) too, so it is no mere noise.
-  for (std::size_t k = conserved_modes; !coarse.empty() && k < expected.end.size(); ++k) {
-    expected.end[k] += outcome.noise[k];
-    expected.mean[k] += outcome.noise[k] / 2;
-    outcome.noise[k] = 0;
+  outcome.noise = excess_of(particles, job, expected.scattered);
+  for (std::size_t k = 0; !near && k < fast.size(); ++k) {
+    const double change = k < conserved_modes ? 0 : outcome.noise[k] - fast[k];
+    expected.end[k] += fast[k] + change;
+    expected.mean[k] += fast[k] + change / 2;
+    outcome.noise[k] -= fast[k] + change;
   }
   laps.finished(Phase::moments);
 }

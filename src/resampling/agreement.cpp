@@ -8,9 +8,10 @@
 namespace devia {
 namespace {
 
-constexpr int fine = 64;  // bins over −4 < c < 4; the outermost take the rest
-constexpr int merged = 8;
-constexpr int coarse = fine / merged;
+constexpr int per_speed = 8;  // fine bins in a thermal speed, and so in a coarse bin
+constexpr int reach = 8;      // in thermal speeds; the outermost bins take the rest
+constexpr int fine = 2 * reach * per_speed;
+constexpr int coarse = 8;
 constexpr int cube = coarse * coarse * coarse;
 
 /// Three marginals and then the cube; in each bin, the positive and the negative count.
@@ -18,26 +19,26 @@ using Histograms = std::array<std::array<std::int32_t, 2>, 3 * fine + cube>;
 
 Histograms histograms(const Particles& particles, const Maxwellian& frame) {
   constexpr std::size_t block = 256;
-  const auto scale = static_cast<float>(fine / (8 * frame.thermal_speed()));
+  const auto scale = static_cast<float>(per_speed / frame.thermal_speed());
   Histograms counts{};
   std::array<std::array<std::int32_t, block>, 3> bins;
   for (std::size_t first = 0; first < particles.size(); first += block) {
     const std::size_t size = std::min(block, particles.size() - first);
+    std::array<std::int32_t, block> places{};
     for (int a = 0; a < 3; ++a) {
       const float* v = particles.velocity(a) + first;
-      const auto lowest = static_cast<float>(frame.velocity[a] - 4 * frame.thermal_speed());
+      const auto lowest = static_cast<float>(frame.velocity[a] - reach * frame.thermal_speed());
       for (std::size_t i = 0; i < size; ++i) {
         bins[a][i] = static_cast<std::int32_t>(std::min(fine - 1.0F, std::max(0.0F, (v[i] - lowest) * scale)));
+        places[i] = places[i] * coarse + std::clamp(bins[a][i] / per_speed - reach + coarse / 2, 0, coarse - 1);
       }
     }
     for (std::size_t i = 0; i < size; ++i) {
       const bool sign = particles.negative(first + i);
-      std::uint32_t place = 0;
       for (int a = 0; a < 3; ++a) {
         ++counts[a * fine + bins[a][i]][sign];
-        place = place * coarse + static_cast<std::uint32_t>(bins[a][i]) / merged;
       }
-      ++counts[3 * fine + place][sign];
+      ++counts[3 * fine + places[i]][sign];
     }
   }
   return counts;

@@ -9,7 +9,7 @@ namespace devia {
 namespace {
 
 /// Particles beyond this many thermal speeds stay as they are: collisions smooth them too slowly.
-const double fast = knob("CUT", 5);
+const double fast = knob("CUT", 7);
 
 /// Each mode brings its own noise, so a basis must be well smaller than the count to lower it.
 const double particles_per_mode = knob("PPM", 8);
@@ -21,7 +21,7 @@ Resampler::Resampler(const Config::Resampling& settings, const Box& box, const S
       sampler_(sampler),
       canceller_({resolves(box, 0), resolves(box, 1), resolves(box, 2)}),
       fresh_(box.dimensions) {
-  for (std::size_t k = knob("MINSHAPE", 2); k < shapes.size(); ++k) bases_.emplace_back(shapes[k], knob("RKAPPA", 12));
+  for (std::size_t k = knob("MINSHAPE", 2); k < shapes.size(); ++k) bases_.emplace_back(shapes[k], knob("RKAPPA", 11));
   if (choice_ == ResamplingBasis::fourier) fourier_ = std::make_unique<FourierResampler>(settings.modes);
 }
 

@@ -13,7 +13,7 @@ namespace devia {
 namespace {
 
 /// A cell without particles costs as much as this many of them.
-constexpr double cost_of_cell = 200;
+constexpr double cost_of_cell = 120;
 
 void raise(double& peak, double value) { peak = std::max(peak, value); }
 

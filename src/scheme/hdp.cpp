@@ -30,7 +30,7 @@ Hdp::Hdp(const Config& config, State& state, Timers& timers)
       state_(state),
       timers_(timers),
       fluid_(state.fluid, state.potential, config.field, timers),
-      collisions_(config.collisions),
+      collisions_(config.collisions, config.initial.size() > 1),
       population_(config, state, fluid_.now(), sampler_),
       migration_(grid_, {&state.particles, &state.coarse}),
       next_emission_(closure_field(grid_)),
@@ -40,6 +40,7 @@ Hdp::Hdp(const Config& config, State& state, Timers& timers)
 
 Census::Events Hdp::step(const Stride& stride, const Census& census) {
   const double dt = stride.dt;
+  pace_ = dt / natural_step(config_, census.peaks, dt);
   Census::Events events;
   control_population(census, dt, events);
   drift_to_midpoint(dt);
@@ -101,7 +102,7 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
     state_.smoothing[0][cell.at] += collision_rate(config_.collisions, m) * dt;
   }
 
-  add_sources(cell, m, dt, outcome, random);
+  add_sources(cell, job, dt, outcome, random);
   laps.finished(Phase::sampling);
 
   kick(particles, half_kick);
@@ -112,24 +113,29 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
 }
 
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.
-void Hdp::add_sources(const Cell& cell, const Maxwellian& m, double dt, SignedCollisions::Outcome& outcome,
+void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt, SignedCollisions::Outcome& outcome,
                       Random& random) {
   Particles& particles = state_.particles[cell.local];
   const Basis& basis = *outcome.basis;
   Modes& source = outcome.expected.source;
-  const double density = state_.clock.weight / config_.grid.cell_volume();
+  const Maxwellian& m = job.maxwellian;
+  const double density = job.density;
   const double diligence = std::min(1.0, static_cast<double>(particles.size()) / full_correction_from);
 
   Closure emission = closure_of(basis.low(source), m.temperature);
   for (double& value : emission.values) value /= dt;
   write(emission.values, next_emission_, cell.at);
 
+  // Noise in the low moments is owed back, and paid off over a natural step: to pay more often costs more particles.
   // The next drift takes `handed` away again, so the conserved moments should end at half of it.
   const LowMoments handed = handed_to_fluid(cell, m, dt);
-  const double pull = pull_for(basis, source, density, particles.size());
+  const double pull = pace_ * pull_for(basis, source, pace_ * density, particles.size());
   LowMoments correction;
+  LowMoments carry;
   for (std::size_t k = 0; k < correction.size(); ++k) {
-    correction[k] = -diligence * outcome.noise[k];
+    const double owed = -diligence * outcome.noise[k];
+    carry[k] = (1 - pace_) * (job.carry[k] + owed);
+    correction[k] = owed - carry[k];
     if (k < conserved_modes) correction[k] += handed[k] - pull * (outcome.expected.end[k] + handed[k] / 2);
   }
   basis.add_low(correction, source);
@@ -137,9 +143,9 @@ void Hdp::add_sources(const Cell& cell, const Maxwellian& m, double dt, SignedCo
   const std::size_t first = particles.size();
   sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, m.temperature, dt), m, density, random, particles);
 
+  const LowMoments wanted = basis.low(source);
   const LowMoments emitted = measure_low(particles, m, density, first);
-  LowMoments carry = basis.low(source);
-  for (std::size_t k = 0; k < carry.size(); ++k) carry[k] = diligence * (carry[k] - emitted[k]);
+  for (std::size_t k = 0; k < carry.size(); ++k) carry[k] += diligence * (wanted[k] - emitted[k]);
   write(carry, state_.carry, cell.at);
 }
 

@@ -7,6 +7,7 @@
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/resampling/renewal.hpp"
+#include "scheme/time_step.hpp"
 #include "scheme/weight.hpp"
 
 namespace devia {
@@ -19,7 +20,7 @@ constexpr double smoothed_share = 0.4;
 
 /// Where collisions are too weak for that, pairs are cancelled once the count has grown by this factor.
 const double crowding = knob("CROWD", 1.3);
-const Count steps_between = knob("BETWEEN", 10);
+const double steps_between = knob("BETWEEN", 10);
 
 /// From this stress or heat flux on, Grad's Q(f_d, f_d) is off by some per cent of the collision rate.
 const double far_departure = knob("FAR", 0.3);
@@ -55,17 +56,18 @@ PopulationControl::PopulationControl(const Config& config, State& state, const F
 
 void PopulationControl::apply(const Census& census, double dt, Census::Events& events) {
   Clock& clock = state_.clock;
-  if (clock.step == clock.resampled_step + 1) clock.resampled_count = census.signed_count();
+  if (clock.step == 1 || clock.resampled_cells > 0) clock.resampled_count = census.signed_count();
   const Trigger cause = trigger(census);
-  Occasion occasion = clock.step < clock.resampled_step + steps_between ? Occasion::recovering : Occasion::settled;
-  if (cause != Trigger::none) occasion = cause == Trigger::smoothed ? Occasion::redrawn : Occasion::growing;
-  const double gain = next_gain(config_, census, occasion, clock);
+  Occasion occasion = cause == Trigger::none && clock.since_resampling < steps_between ? Occasion::recovering : Occasion::other;
+  if (cause != Trigger::none && census.peaks.smoothing >= smoothed_share * smoothing_time) occasion = Occasion::redrawn;
+  const double gain = next_gain(config_, census, occasion, dt, clock);
   if (cause != Trigger::none || gain != 1) {
     for (const Cell& cell : grid_.cells()) resample(cell, is_chosen(cell, cause), gain, events);
     clock.weight /= gain;
     clock.resampled_count = static_cast<Count>(static_cast<double>(clock.resampled_count) * gain);
   }
-  if (cause != Trigger::none) clock.resampled_step = clock.step;
+  if (cause != Trigger::none) clock.since_resampling = 0;
+  clock.since_resampling += dt / natural_step(config_, census.peaks, dt);
   if (clock.step % 16 == 15) std::ranges::for_each(state_.particles, &Particles::trim);
 
   if (needs_partners(census)) {
@@ -89,9 +91,12 @@ PopulationControl::Trigger PopulationControl::trigger(const Census& census) cons
   const Clock& clock = state_.clock;
   if (census.signed_count() == 0) return Trigger::none;
   if (census.peaks.smoothing >= smoothing_time) return Trigger::smoothed;
-  if (affordable_coarse_weight(census, census.peaks.signed_share) < clock.coarse_weight) return Trigger::short_of_partners;
-  const bool crowded = clock.step >= clock.resampled_step + steps_between &&
-                       static_cast<double>(census.signed_count()) > crowding * static_cast<double>(clock.resampled_count);
+  const bool rested = clock.since_resampling >= steps_between;
+  // `auto` would rather draw more coarse particles than resample too often.
+  if (short_of_partners(census) && (rested || config_.resampling.basis != ResamplingBasis::automatic)) {
+    return Trigger::short_of_partners;
+  }
+  const bool crowded = rested && static_cast<double>(census.signed_count()) > crowding * static_cast<double>(clock.resampled_count);
   return crowded ? Trigger::crowded : Trigger::none;
 }
 
@@ -138,11 +143,16 @@ double PopulationControl::affordable_coarse_weight(const Census& census, double 
   return std::max(clock.weight / (ratio * signed_share), cell_mass / (most_partners * ratio * per_cell + fewest_partners));
 }
 
+bool PopulationControl::short_of_partners(const Census& census) const {
+  return affordable_coarse_weight(census, census.peaks.signed_share) < state_.clock.coarse_weight;
+}
+
 void PopulationControl::keep_partners(const Census& census, Trigger trigger, double dt) {
   Clock& clock = state_.clock;
   const double margin = config_.resampling.margin;
-  const double interval = config_.resampling.sync_interval.value_or(steps_between_renewals * dt);
+  const double interval = config_.resampling.sync_interval.value_or(steps_between_renewals * natural_step(config_, census.peaks, dt));
   bool renew = clock.coarse_weight == 0 || clock.since_renewal + dt / 2 > interval;
+  if (!renew && trigger == Trigger::none) renew = short_of_partners(census);
   if (!renew && trigger != Trigger::none) {
     double share = 0;
     for (const Cell& cell : grid_.cells()) share = std::max(share, signed_share(cell));

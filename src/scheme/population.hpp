@@ -23,6 +23,7 @@ class PopulationControl {
   bool is_chosen(const Cell& cell, Trigger trigger) const;
   void resample(const Cell& cell, bool chosen, double gain, Census::Events& events);
   double affordable_coarse_weight(const Census& census, double signed_share) const;
+  bool short_of_partners(const Census& census) const;
   double signed_share(const Cell& cell) const;
   void keep_partners(const Census& census, Trigger trigger, double dt);
 

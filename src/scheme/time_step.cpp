@@ -52,11 +52,17 @@ double longest_step(const Config& config, const Census::Peaks& peaks) {
   return accurate_step(config, peaks);
 }
 
+double natural_step(const Config& config, const Census::Peaks& peaks, double dt) {
+  const double step = accurate_step(config, peaks);
+  return std::isfinite(step) ? std::max(step, dt) : dt;
+}
+
 void check_step(const Config& config, const Census::Peaks& peaks) {
   const Limit limit = stable_step(config, peaks);
   if (!config.time.step || *config.time.step <= limit.step * (1 + 1e-12)) return;
+  // The limit is quoted low, so that it still holds when rounded.
   throw InputError(fmt::format("{}: {:g} is unstable: {} allows at most {:.3g}; auto would take {:.3g}",
-                               config.where("time.step"), *config.time.step, limit.cause, limit.step,
+                               config.where("time.step"), *config.time.step, limit.cause, 0.995 * limit.step,
                                accurate_step(config, peaks)));
 }
 

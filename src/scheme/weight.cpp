@@ -27,26 +27,32 @@ void start_weight(const Config& config, const Census::Peaks& peaks, double mass,
   clock.weight = config.particles.weight.value_or(std::max(mass / clock.recent_count, lightest(config, clock)));
 }
 
-double next_gain(const Config& config, const Census& census, Occasion occasion, Clock& clock) {
-  constexpr double memory = 12;  // steps; longer than the cycle of growth and resampling
-  constexpr double band = 1.2;
+double next_gain(const Config& config, const Census& census, Occasion occasion, double dt, Clock& clock) {
+  constexpr double memory = 8;     // natural steps
+  constexpr double build_up = 24;  // natural steps, in which the first estimate of the weight is trusted
   if (config.particles.weight) return 1;
+  const double natural = natural_step(config, census.peaks, dt);
   const double wanted = aim(config, census.peaks);
   const auto count = static_cast<double>(census.signed_count());
-  clock.recent_count += (count - clock.recent_count) / memory;
+  const auto after_resampling = static_cast<double>(clock.resampled_count);
+  clock.recent_count += (count - clock.recent_count) * dt / (memory * natural);
 
-  // Thinning adds noise, so it waits until cancelling pairs has failed to reach the aim.
-  const bool may_split = occasion == Occasion::redrawn || occasion == Occasion::settled;
-  const bool may_thin = occasion == Occasion::redrawn ||
-                        (occasion != Occasion::recovering && static_cast<double>(clock.resampled_count) > wanted);
+  // The count is a sawtooth between redraws. At other times thinning adds noise, so it has a wider band, and
+  // waits until cancelling pairs has failed to reach the aim.
+  const bool redrawn = occasion == Occasion::redrawn;
+  const double mean = redrawn ? (count + after_resampling) / 2 : clock.recent_count;
+  const double band = redrawn ? 1.05 : 1.2;
+  const bool may_thin = redrawn || (occasion != Occasion::recovering && after_resampling > wanted);
+  const bool may_split = occasion != Occasion::recovering && (clock.time > build_up * natural || 20 * count < wanted);
+
   double gain = 1;
-  if (count > 2 * wanted) {
+  if (count > 2 * wanted && !redrawn) {
     gain = band * wanted / count;
     clock.recent_count = wanted / gain;
-  } else if (may_thin && clock.recent_count > band * wanted) {
-    gain = wanted / clock.recent_count;
-  } else if (may_split && band * clock.recent_count < wanted && count < wanted) {
-    gain = std::min({2.0, wanted / clock.recent_count, 1.5 * wanted / count, std::max(1.0, clock.weight / lightest(config, clock))});
+  } else if (may_thin && mean > band * wanted) {
+    gain = wanted / mean;
+  } else if (may_split && band * mean < wanted) {
+    gain = std::max(1.0, std::min({2.0, wanted / mean, 1.8 * wanted / count, clock.weight / lightest(config, clock)}));
   }
   clock.recent_count *= gain;
   return gain;

@@ -12,12 +12,11 @@ void start_weight(const Config& config, const Census::Peaks& peaks, double mass,
 /// What a step does to the signed particles besides.
 enum class Occasion {
   redrawn,   ///< draws them afresh, which makes a change of weight free
-  growing,   ///< their count is rising fast
-  settled,   ///< nothing, nor has anything for some steps
-  recovering ///< nothing, shortly after a resampling
+  recovering,  ///< nothing, shortly after a resampling
+  other
 };
 
 /// The factor by which to multiply the signed particles now, and to divide their weight: at most 2, and mostly 1.
-double next_gain(const Config& config, const Census& census, Occasion occasion, Clock& clock);
+double next_gain(const Config& config, const Census& census, Occasion occasion, double dt, Clock& clock);
 
 }  // namespace devia

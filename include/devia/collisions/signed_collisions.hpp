@@ -28,7 +28,8 @@ class SignedCollisions {
     LowMoments noise;    ///< by which the particles' moments miss `expected.scattered`
   };
 
-  explicit SignedCollisions(const Config::Collisions& settings);
+  /// `beams` says that f_d may hold populations far out in the tail of M.
+  SignedCollisions(const Config::Collisions& settings, bool beams);
 
   void set_step(double dt);
 
@@ -45,6 +46,7 @@ class SignedCollisions {
   LandauMoments& landau_moments(std::size_t count, bool with_partners);
 
   Config::Collisions settings_;
+  bool beams_;
   double dt_ = 0;
   Bgk bgk_{BgkScheme::exponential, 0};
   Basis low_basis_{shapes[0]};

@@ -16,7 +16,7 @@ struct Clock {
   double mean_density = 0;
   double recent_count = 0;    ///< of signed particles, averaged over the last few steps
   Count resampled_count = 0;  ///< of signed particles, after the last step that resampled
-  Count resampled_step = 0;
+  double since_resampling = 0;  ///< in steps of the automatic length
   double since_renewal = 0;   ///< time since the coarse particles were drawn
   Count resampled_cells = 0;  ///< in the last step
   Count particle_steps = 0;   ///< of all kinds, since t = 0
@@ -34,7 +34,7 @@ struct Clock {
     visit("mean_density", self.mean_density);
     visit("recent_count", self.recent_count);
     visit("resampled_count", self.resampled_count);
-    visit("resampled_step", self.resampled_step);
+    visit("since_resampling", self.since_resampling);
     visit("resampled_cells", self.resampled_cells);
     visit("particle_steps", self.particle_steps);
   }
