@@ -5,18 +5,17 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/knob.hpp"
 #include "devia/collisions/landau_operator.hpp"
 #include "velocity/monomials.hpp"
 
 namespace devia {
 namespace {
 
-/// Bounds the basis at high speeds, where few particles would otherwise rule its moments.
-const double kappa = knob("KAPPA", 14);
+/// Bounds the basis at high speeds, where few particles would otherwise rule its moments. Low degrees need less of it.
+double kappa(Shape shape) { return shape.radial > 3 ? 14 : 60; }
 
 /// A smaller departure from M makes Q(f_d, f_d) negligible.
-const double linear_departure = knob("LIN", 0.01);
+constexpr double linear_departure = 0.01;
 
 /// The radial functions of each l that are mass, energy or momentum.
 constexpr int conserved_radials(int l) { return std::max(2 - l, 0); }
@@ -36,7 +35,7 @@ void add_product(Shape shape, Matrix matrix, const Modes& from, Modes& to) {
 
 }  // namespace
 
-LandauMoments::LandauMoments(Shape shape) : basis_(shape, shape.radial > 3 ? kappa : knob("KAPPA3", 60)) {
+LandauMoments::LandauMoments(Shape shape) : basis_(shape, kappa(shape)) {
   for (int l = 0; l <= shape.max_l; ++l) {
     const SmallMatrix test = test_particle_matrix(basis_, l);
     SmallMatrix whole = field_particle_matrix(basis_, l);

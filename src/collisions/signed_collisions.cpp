@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "core/knob.hpp"
 #include "devia/collisions/binary.hpp"
 #include "devia/collisions/landau_operator.hpp"
 #include "devia/particles/thinning.hpp"
@@ -11,7 +10,7 @@ namespace devia {
 namespace {
 
 /// The longest sub-step of a binary kernel, in collision times. Its bias is in proportion.
-const double binary_substep = knob("SUB", 0.125);
+constexpr double binary_substep = 0.0625;
 
 constexpr double fast_speed = 5;
 
@@ -95,8 +94,7 @@ void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, c
 
 /// Few particles resolve few modes; a plasma far enough from M to need partners has more.
 LandauMoments& SignedCollisions::landau_moments(std::size_t count, bool with_partners) {
-  static const double few = knob("FEW", 400);
-  const std::size_t shape = count < few ? 1 : (with_partners && count >= 2000 ? 3 : 2);
+  const std::size_t shape = count < 400 ? 1 : (with_partners && count >= 2000 ? 3 : 2);
   if (!moments_[shape]) moments_[shape] = std::make_unique<LandauMoments>(shapes[shape]);
   return *moments_[shape];
 }

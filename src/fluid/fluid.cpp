@@ -19,6 +19,12 @@ void for_each_place(const Grid& grid, Visit visit) {
   }
 }
 
+/// The change of a noisy f across a cell. It is of fourth order too, but passes a third of the noise power: noise
+/// from cell to cell would stir the fluid, whose gradients would then cost particles.
+double quiet_change_across(const double* f, std::ptrdiff_t s) {
+  return (17 * (f[s] - f[-s]) + 8 * (f[2 * s] - f[-2 * s]) - 3 * (f[3 * s] - f[-3 * s])) * (1.0 / 48);
+}
+
 void set_to_zero(Field& field) { std::fill_n(field[0], field.components() * field.grid().padded_size(), 0.0); }
 
 }  // namespace
@@ -117,7 +123,7 @@ void Fluid::find_closure_rate(const Field& closure, const Field& primitive) {
     const double factor = 1 / grid_.box().spacing(a);
     for (int c = 1; c < 5; ++c) {
       for_each_place(grid_, [=, rate = closure_rate_[c], flux = flux_[c]](std::ptrdiff_t at) {
-        rate[at] -= factor * change_across(flux + at, stride);
+        rate[at] -= factor * quiet_change_across(flux + at, stride);
       });
     }
   }

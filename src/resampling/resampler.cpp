@@ -3,16 +3,18 @@
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/resampling/agreement.hpp"
-#include "core/knob.hpp"
 
 namespace devia {
 namespace {
 
 /// Particles beyond this many thermal speeds stay as they are: collisions smooth them too slowly.
-const double fast = knob("CUT", 7);
+constexpr double fast = 7;
 
 /// Each mode brings its own noise, so a basis must be well smaller than the count to lower it.
-const double particles_per_mode = knob("PPM", 8);
+constexpr double particles_per_mode = 6;
+
+/// Bounds the basis in the tails. A larger value holds them better, but from about 20 on it amplifies their noise.
+constexpr double kappa = 11;
 
 }  // namespace
 
@@ -21,7 +23,7 @@ Resampler::Resampler(const Config::Resampling& settings, const Box& box, const S
       sampler_(sampler),
       canceller_({resolves(box, 0), resolves(box, 1), resolves(box, 2)}),
       fresh_(box.dimensions) {
-  for (std::size_t k = knob("MINSHAPE", 2); k < shapes.size(); ++k) bases_.emplace_back(shapes[k], knob("RKAPPA", 11));
+  for (std::size_t k = 1; k < shapes.size(); ++k) bases_.emplace_back(shapes[k], kappa);
   if (choice_ == ResamplingBasis::fourier) fourier_ = std::make_unique<FourierResampler>(settings.modes);
 }
 
@@ -41,8 +43,7 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
     canceller_.cancel(particles, job.frame, random);
   } else {
     if (fourier_) {
-      fresh_.clear();
-      fourier_->resample(particles, job.gain, random, fresh_);
+      transform(particles, job, random);
     } else {
       project(particles, *basis, job, random);
     }
@@ -55,11 +56,25 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
 
 void Resampler::project(const Particles& particles, const Basis& basis, const Job& job, Random& random) {
   fresh_.clear();
-  append_fast(particles, job.frame, fast, fresh_);
+  append_by_speed(particles, job.frame, fast, HUGE_VAL, fresh_);
   multiply(fresh_, job.gain, random);
   Modes modes;
   basis.measure(particles, job.frame, job.density, modes, fast);
   sampler_.emit(basis, modes, job.tilt, job.frame, job.density / job.gain, random, fresh_);
+}
+
+/// The series rings into the corners of its box, where particles would be very fast. So it stands for the slow
+/// ones alone, and what it puts beyond their speed is dropped.
+void Resampler::transform(const Particles& particles, const Job& job, Random& random) {
+  constexpr double reach = 4.5;
+  Particles slow(particles.dimensions());
+  Particles series(particles.dimensions());
+  append_by_speed(particles, job.frame, 0, reach, slow);
+  fourier_->resample(slow, job.gain, random, series);
+  fresh_.clear();
+  append_by_speed(particles, job.frame, reach, HUGE_VAL, fresh_);
+  multiply(fresh_, job.gain, random);
+  append_by_speed(series, job.frame, 0, reach, fresh_);
 }
 
 /// Takes the fresh particles if they are fewer.

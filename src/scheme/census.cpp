@@ -29,6 +29,7 @@ void merge(const Census& from, Census& to) {
   to.events.blurred_cells += from.events.blurred_cells;
   to.events.bad_cell = std::min(to.events.bad_cell, from.events.bad_cell);
   to.events.flags |= from.events.flags;
+  to.closure_power += from.closure_power;
   using P = Census::Peaks;
   for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure, &P::relaxation_rate,
                           &P::signed_share, &P::smoothing, &P::rank_cost}) {
@@ -85,7 +86,8 @@ double field_energy_density(const Field& potential, std::ptrdiff_t at) {
   return -phi[0] * laplacian / 2;
 }
 
-void note_peaks(const Config& config, const State& state, const Cell& cell, const Maxwellian& m, Census::Peaks& peaks) {
+void note_cell(const Config& config, const State& state, const Cell& cell, const Maxwellian& m, Census& census) {
+  Census::Peaks& peaks = census.peaks;
   const Box& box = config.grid;
   double transport = 0;
   for (int a = 0; a < box.dimensions; ++a) {
@@ -98,6 +100,8 @@ void note_peaks(const Config& config, const State& state, const Cell& cell, cons
   if (config.run.method == Method::pic) return;
   const double far = departure(read_closure(state.closure, cell.at), m);
   const double signed_mass = static_cast<double>(state.particles[cell.local].size()) * state.clock.weight;
+  const double in_particles = far * m.density * box.cell_volume() / state.clock.weight;
+  if (in_particles > 0) census.closure_power += static_cast<Count>(std::min(square(in_particles), 0x1p30));
   raise(peaks.departure, far);
   raise(peaks.relaxation_rate, rate * far);
   raise(peaks.signed_share, signed_mass / (m.density * box.cell_volume()));
@@ -124,7 +128,7 @@ Census take_census(const Config& config, const State& state, const Census::Event
     census.peaks.rank_cost += cost_of(state, cell);
     const Maxwellian m = maxwellian_of(conserved);
     if (!std::isfinite(conserved[4])) census.events.bad_cell = std::min(census.events.bad_cell, cell.number);
-    if (m.density > 0 && m.temperature > 0) note_peaks(config, state, cell, m, census.peaks);
+    if (m.density > 0 && m.temperature > 0) note_cell(config, state, cell, m, census);
   }
   const double volume = grid.box().cell_volume();
   totals.mass = static_cast<double>(sums[0] * volume);

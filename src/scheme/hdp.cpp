@@ -2,25 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "core/knob.hpp"
 #include "devia/particles/weighting.hpp"
 
 namespace devia {
 namespace {
 
-/// The share of f_d's mass, momentum and energy that a step pulls back to zero. A full pull is the most accurate,
-/// but its noise costs about 2√N new particles, so it yields where the other sources ask for few.
-double pull_for(const Basis& basis, const Modes& source, double density, std::size_t count) {
-  static const double k = knob("PULL", 4);
-  const double wanted = std::inner_product(source.begin(), source.begin() + basis.size(), source.begin(), 0.0);
-  return std::clamp(std::sqrt(wanted / static_cast<double>(count + 1)) / (k * density), 0.3, 1.0);
-}
+/// The share of f_d's mass, momentum and energy that a natural step pulls back to zero.
+constexpr double pull = 0.3;
 
 /// To cancel the noise in the low moments costs about √N new particles a step. Below this count, that is
 /// too dear to do in full.
-const double full_correction_from = knob("FULL", 2000);
+constexpr double full_correction_from = 2000;
 
 }  // namespace
 
@@ -129,14 +122,13 @@ void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double
   // Noise in the low moments is owed back, and paid off over a natural step: to pay more often costs more particles.
   // The next drift takes `handed` away again, so the conserved moments should end at half of it.
   const LowMoments handed = handed_to_fluid(cell, m, dt);
-  const double pull = pace_ * pull_for(basis, source, pace_ * density, particles.size());
   LowMoments correction;
   LowMoments carry;
   for (std::size_t k = 0; k < correction.size(); ++k) {
     const double owed = -diligence * outcome.noise[k];
     carry[k] = (1 - pace_) * (job.carry[k] + owed);
     correction[k] = owed - carry[k];
-    if (k < conserved_modes) correction[k] += handed[k] - pull * (outcome.expected.end[k] + handed[k] / 2);
+    if (k < conserved_modes) correction[k] += handed[k] - pace_ * pull * (outcome.expected.end[k] + handed[k] / 2);
   }
   basis.add_low(correction, source);
 
@@ -150,8 +142,12 @@ void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double
 }
 
 /// Π(T f_d) Δt: the momentum and energy that f_d's stress and heat flux take out of M in a step.
-LowMoments Hdp::handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt) const {
-  const Conserved rate = read<5>(fluid_.closure_rate(), cell.at);
+/// This step's closure is not known beyond the cell, so the last two are extrapolated.
+LowMoments Hdp::handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt) {
+  Conserved rate = read<5>(fluid_.closure_rate(), cell.at);
+  const Conserved earlier = read<5>(state_.handover, cell.at);
+  write(rate, state_.handover, cell.at);
+  for (int c = 1; c < 5 && state_.clock.step > 1; ++c) rate[c] += rate[c] - earlier[c];
   const Vec3 force{rate[1], rate[2], rate[3]};
   const double factor = -dt / m.thermal_speed();
   const double heating = rate[4] - dot(m.velocity, force);

@@ -23,7 +23,7 @@ class Hdp final : public Scheme {
   void advance_cells(double dt);
   void advance_cell(const Cell& cell, double dt, Laps& laps);
   void add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt, SignedCollisions::Outcome& outcome, Random& random);
-  LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt) const;
+  LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
   void share_closure();
   Closure closure_now(const Cell& cell) const;
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/knob.hpp"
 #include "devia/collisions/bgk.hpp"
 #include "devia/collisions/binary.hpp"
 
@@ -11,7 +10,7 @@ namespace devia {
 namespace {
 
 /// The longest sub-step of the binary kernel, in collision times, and the most of them: by then a cell is Maxwellian.
-const double binary_substep = knob("PICSUB", 0.25);
+constexpr double binary_substep = 0.25;
 constexpr double most_substeps = 256;
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/knob.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
@@ -14,18 +13,18 @@ namespace devia {
 namespace {
 
 /// Collision times between resamplings. More often, and the modes that a basis drops would not have decayed.
-const double smoothing_time = knob("THETA", 5);
+constexpr double smoothing_time = 5;
 /// A cell joins in if it has had this share of that.
 constexpr double smoothed_share = 0.4;
 
 /// Where collisions are too weak for that, pairs are cancelled once the count has grown by this factor.
-const double crowding = knob("CROWD", 1.3);
-const double steps_between = knob("BETWEEN", 10);
+constexpr double crowding = 1.3;
+constexpr double steps_between = 10;
 
 /// From this stress or heat flux on, Grad's Q(f_d, f_d) is off by some per cent of the collision rate.
-const double far_departure = knob("FAR", 0.3);
+constexpr double far_departure = 0.5;
 /// Several populations can be far from M in other moments alone; their signed particles' mass tells.
-const double far_share = knob("FARSHARE", 0.2);
+constexpr double far_share = 0.2;
 
 /// Bounds on the mean count of coarse particles in a cell: so many at least, and so many times `coarse_ratio`
 /// for each signed particle at most.

@@ -10,6 +10,7 @@
 #include "scheme/hdp.hpp"
 #include "scheme/pic.hpp"
 #include "scheme/start.hpp"
+#include "scheme/weight.hpp"
 
 namespace devia {
 namespace {
@@ -39,6 +40,7 @@ struct Simulation::Parts {
   Census census;
   std::vector<std::string> warnings;
   bool advised_pic = false;
+  bool advised_count = false;
   bool advised_basis = false;
 };
 
@@ -86,6 +88,11 @@ void Simulation::Parts::advise() {
         fmt::format("at t = {:g} the plasma is far from Maxwellian: the signed particles weigh {:.0f} % of its mass, "
                     "so they gain little. Try run.method = pic",
                     clock.time, 100 * share));
+  }
+  const double per_cell = static_cast<double>(census.signed_count()) / static_cast<double>(config.grid.cell_count());
+  if (per_cell > 3 * config.particles.per_cell && held_up_by_noise(config, census) && !std::exchange(advised_count, true)) {
+    warnings.push_back(fmt::format("at t = {:g} noise alone keeps up {:.0f} signed particles a cell. Raise particles.per_cell",
+                                   clock.time, per_cell));
   }
   if (census.events.blurred_cells > 0 && !std::exchange(advised_basis, true)) {
     warnings.push_back(

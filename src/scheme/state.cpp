@@ -19,6 +19,7 @@ State::State(const Grid& grid)
       potential(grid, {even}),
       closure(closure_field(grid)),
       emission(closure_field(grid)),
+      handover(fluid_field(grid)),
       carry(grid, std::vector<unsigned>(13, even)),
       smoothing(grid, {even}),
       particles(empty_species(grid)),

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/knob.hpp"
 #include "devia/core/error.hpp"
 
 namespace devia {
@@ -33,7 +32,7 @@ Limit stable_step(const Config& config, const Census::Peaks& peaks) {
 }
 
 double accurate_step(const Config& config, const Census::Peaks& peaks) {
-  static const double courant = knob("CFL", 0.85);
+  constexpr double courant = 0.85;
   double step = std::min(courant / peaks.transport_rate, 0.125 / plasma_frequency(config, peaks));
   const bool landau = config.collisions.model == CollisionModel::landau;
   if (config.run.method == Method::pic) {

@@ -27,6 +27,13 @@ void start_weight(const Config& config, const Census::Peaks& peaks, double mass,
   clock.weight = config.particles.weight.value_or(std::max(mass / clock.recent_count, lightest(config, clock)));
 }
 
+bool held_up_by_noise(const Config& config, const Census& census) {
+  const auto count = static_cast<double>(census.signed_count());
+  const double wanted = aim(config, census.peaks);
+  const double most = std::max(2 * wanted, 500 * static_cast<double>(config.grid.cell_count()));
+  return !config.particles.weight && count > wanted && count < most && census.closure_power < 20 * census.signed_count();
+}
+
 double next_gain(const Config& config, const Census& census, Occasion occasion, double dt, Clock& clock) {
   constexpr double memory = 8;     // natural steps
   constexpr double build_up = 24;  // natural steps, in which the first estimate of the weight is trusted
@@ -45,6 +52,7 @@ double next_gain(const Config& config, const Census& census, Occasion occasion, 
   const bool may_thin = redrawn || (occasion != Occasion::recovering && after_resampling > wanted);
   const bool may_split = occasion != Occasion::recovering && (clock.time > build_up * natural || 20 * count < wanted);
 
+  if (held_up_by_noise(config, census)) return 1;
   double gain = 1;
   if (count > 2 * wanted && !redrawn) {
     gain = band * wanted / count;

@@ -10,8 +10,8 @@ namespace devia {
 /// between 1 and 2.
 void multiply(Particles& particles, double factor, Random& random);
 
-/// Appends to `to` the particles with |c| ≥ `cut`.
-void append_fast(const Particles& from, const Maxwellian& frame, double cut, Particles& to);
+/// Appends to `to` the particles with `lowest` ≤ |c| < `highest`.
+void append_by_speed(const Particles& from, const Maxwellian& frame, double lowest, double highest, Particles& to);
 
 std::size_t count_negative(const Particles& particles);
 

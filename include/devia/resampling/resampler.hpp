@@ -29,6 +29,7 @@ class Resampler {
 
  private:
   void project(const Particles& particles, const Basis& basis, const Job& job, Random& random);
+  void transform(const Particles& particles, const Job& job, Random& random);
   bool adopt(Particles& particles, double gain);
 
   ResamplingBasis choice_;

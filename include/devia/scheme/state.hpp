@@ -49,6 +49,7 @@ struct State {
   Field potential;   ///< φ
   Field closure;     ///< stress (5) and heat flux (3) of f_d, averaged over the last step
   Field emission;    ///< the rate at which new particles brought stress and heat flux in the last step
+  Field handover;    ///< the rate at which the closure before the last fed momentum and energy to M
   Field carry;       ///< low moments of f_d that no particle carries yet
   Field smoothing;   ///< collision times that have passed in each cell since it was resampled
   Species particles;  ///< the signed particles, or those of `pic`
@@ -61,6 +62,7 @@ struct State {
     visit("potential", self.potential);
     visit("closure", self.closure);
     visit("emission", self.emission);
+    visit("handover", self.handover);
     visit("carry", self.carry);
     visit("smoothing", self.smoothing);
   }

@@ -20,7 +20,7 @@ struct Shape {
 };
 
 /// The shapes that the kernels are compiled for, smallest first.
-inline constexpr std::array<Shape, 5> shapes{{{2, 2}, {2, 3}, {3, 4}, {5, 4}, {7, 5}}};
+inline constexpr std::array<Shape, 5> shapes{{{2, 2}, {2, 3}, {3, 5}, {5, 5}, {7, 5}}};
 
 /// A function (M/ρ) Σ m ψ, by its moments m: mode n of harmonic h is at h · radial + n. Entries past the
 /// basis's size hold nothing.
