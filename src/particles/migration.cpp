@@ -26,15 +26,12 @@ struct Packet {
   const float* streams;
 };
 
-template <class Visit>
-void for_each_packet(const std::vector<Parcel>& parcels, int streams, Visit visit) {
-  for (const Parcel& parcel : parcels) {
-    for (std::size_t at = 0; at < parcel.size;) {
-      Packet packet{{}, parcel.data.get() + at + header_floats};
-      std::memcpy(&packet.header, parcel.data.get() + at, sizeof(Header));
-      visit(packet);
-      at += header_floats + std::size_t{packet.header.count} * streams;
-    }
+void list_packets(const Parcel& parcel, int streams, std::vector<Packet>& packets) {
+  for (std::size_t at = 0; at < parcel.size;) {
+    __builtin_prefetch(parcel.data.get() + std::min(at + 512, parcel.size));
+    Packet& packet = packets.emplace_back(Packet{{}, parcel.data.get() + at + header_floats});
+    std::memcpy(&packet.header, parcel.data.get() + at, sizeof(Header));
+    at += header_floats + std::size_t{packet.header.count} * streams;
   }
 }
 
@@ -107,39 +104,14 @@ void Migration::reflect(const Route& route, float* streams, std::size_t count) c
   }
 }
 
-/// A counting sort by direction, straight into the packets.
 void Migration::post_leavers(const Cell& cell, unsigned species) {
-  const Leavers& leavers = *leavers_;
-  std::array<std::uint32_t, 27> counts{};
-  std::uint32_t taken = 0;  // a bit for each direction
-  for (std::size_t i = 0; i < leavers.count; ++i) {
-    const auto direction = static_cast<int>(leavers.direction[i]);
-    ++counts[direction];
-    taken |= 1U << direction;
-  }
-  std::array<Route, 27> routes;
-  std::array<float*, 27> next;
-  std::uint32_t reflected = 0;
-  for (; taken != 0; taken &= taken - 1) {
+  for (std::uint32_t taken = directions_of(*leavers_); taken != 0; taken &= taken - 1) {
     const int d = std::countr_zero(taken);
-    routes[d] = route(cell, {d % 3 - 1, d / 3 % 3 - 1, d / 9 - 1});
-    next[d] = open_packet(cell, routes[d], species, counts[d]);
-    if (routes[d].mirrored != 0) reflected |= 1U << d;
-  }
-  const auto scatter = [&](auto streams) {
-    for (std::size_t i = 0; i < leavers.count; ++i) {
-      const auto direction = static_cast<int>(leavers.direction[i]);
-      float* to = next[direction]++;
-      const std::size_t pitch = counts[direction];
-      for (int s = 0; s < streams; ++s) to[s * pitch] = leavers.streams[s][i];
-    }
-  };
-  if (grid_.dimensions() == 1) scatter(std::integral_constant<int, 4>{});
-  if (grid_.dimensions() == 2) scatter(std::integral_constant<int, 5>{});
-  if (grid_.dimensions() == 3) scatter(std::integral_constant<int, 6>{});
-  for (; reflected != 0; reflected &= reflected - 1) {
-    const int d = std::countr_zero(reflected);
-    reflect(routes[d], next[d] - counts[d], counts[d]);
+    const std::size_t count = count_towards(*leavers_, d);
+    const Route way = route(cell, {d % 3 - 1, d / 3 % 3 - 1, d / 9 - 1});
+    float* streams = open_packet(cell, way, species, count);
+    pack_towards(*leavers_, d, 3 + grid_.dimensions(), streams);
+    if (way.mirrored != 0) reflect(way, streams, count);
   }
 }
 
@@ -165,21 +137,33 @@ void Migration::deliver() {
   post_->finish();
   const int streams = 3 + grid_.dimensions();
   std::vector<Packet> remote;
-  for_each_packet(post_->received(), streams, [&](Packet packet) {
+  for (const Parcel& parcel : post_->received()) list_packets(parcel, streams, remote);
+  for (Packet& packet : remote) {
     packet.header.destination = static_cast<Count>(grid_.local(grid_.box().cell(packet.header.destination)));
-    remote.push_back(packet);
-  });
+  }
   std::ranges::stable_sort(remote, {}, [](const Packet& packet) { return packet.header.source; });
 
+  const auto destination = [&](const Packet& packet) -> Particles& {
+    return (*species_[packet.header.species])[packet.header.destination];
+  };
   const auto unpack = [&](const Packet& packet) {
-    const Header& header = packet.header;
-    append_streams(packet.streams, header.count, header.count, (*species_[header.species])[header.destination]);
+    append_streams(packet.streams, packet.header.count, packet.header.count, destination(packet));
   };
   auto next = remote.begin();
-  for_each_packet(post_->own(), streams, [&](const Packet& packet) {
-    for (; next != remote.end() && next->header.source < packet.header.source; ++next) unpack(*next);
-    unpack(packet);
-  });
+  std::vector<Packet> own;
+  for (const Parcel& parcel : post_->own()) {
+    own.clear();
+    list_packets(parcel, streams, own);
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      const Particles& soon = destination(own[std::min(k + 16, own.size() - 1)]);
+      for (int s = 0; s < streams && soon.capacity() > 0; ++s) {
+        __builtin_prefetch(soon.stream(s) + soon.size(), 1);
+        __builtin_prefetch(soon.stream(s) + soon.size() + Particles::slack - 1, 1);
+      }
+      for (; next != remote.end() && next->header.source < own[k].header.source; ++next) unpack(*next);
+      unpack(own[k]);
+    }
+  }
   std::for_each(next, remote.end(), unpack);
   post_->clear();
 }

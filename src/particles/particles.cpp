@@ -7,7 +7,7 @@
 namespace devia {
 
 void Particles::trim() {
-  if (capacity() > size_ + size_ / 2 + 2 * slack) reallocate(size_ + size_ / 4);
+  if (capacity() > size_ + size_ / 2 + 4 * slack) reallocate(size_ + size_ / 8 + 2 * slack);
 }
 
 void Particles::append(const Particles& from, std::size_t first, std::size_t count) {
@@ -33,6 +33,18 @@ void Particles::reallocate(std::size_t capacity) {
   for (int s = 0; s < streams(); ++s) std::copy_n(stream(s), size_, data.get() + pitch * s);
   data_ = std::move(data);
   pitch_ = static_cast<std::uint32_t>(pitch);
+}
+
+void prefetch_after(const Species& species, std::size_t cell) {
+  constexpr std::size_t ahead = 2;
+  constexpr std::size_t line = 16;   // floats
+  constexpr std::size_t most = 256;  // of a stream; by then the CPU has caught on
+  if (cell + ahead >= species.size()) return;
+  const Particles& particles = species[cell + ahead];
+  const std::size_t count = std::min({particles.size() + 2 * line, particles.capacity(), most});
+  for (int s = 0; s < particles.streams(); ++s) {
+    for (std::size_t i = 0; i < count; i += line) __builtin_prefetch(particles.stream(s) + i, 1, 2);
+  }
 }
 
 }  // namespace devia

@@ -1,5 +1,8 @@
 #include "devia/particles/push.hpp"
 
+#include <functional>
+#include <numeric>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "particles/push.cpp"
 #include <hwy/foreach_target.h>
@@ -114,6 +117,7 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
     kept += staying.count();
     left += leaving.count();
   }
+  store(all(-1.0F), &leavers.direction[left]);  // no direction
   leavers.count = left;
   return kept;
 }
@@ -130,6 +134,39 @@ std::size_t drift_any(Particles& particles, std::size_t first, std::size_t kept,
                       const std::array<bool, 3>& open, Leavers& leavers) {
   return std::array{drift_in<1>, drift_in<2>, drift_in<3>}[particles.dimensions() - 1](particles, first, kept,
                                                                                        cells_per_speed, open, leavers);
+}
+
+std::uint32_t find_directions(const Leavers& leavers) {
+  Bits taken = hn::Zero(du);
+  for (std::size_t i = 0; i < leavers.count; i += lanes) {
+    const Mask mask = before(leavers.count, i);
+    const auto direction = hn::BitCast(du, hn::ConvertTo(di, hn::IfThenElseZero(mask, load(&leavers.direction[i]))));
+    taken = hn::Or(taken, hn::IfThenElseZero(hn::RebindMask(du, mask), hn::Set(du, 1) << direction));
+  }
+  std::array<std::uint32_t, lanes> words;
+  hn::StoreU(taken, du, words.data());
+  return std::reduce(words.begin(), words.end(), 0U, std::bit_or());
+}
+
+HWY_INLINE Mask towards(const Leavers& leavers, std::size_t i, int direction) {
+  return load(&leavers.direction[i]) == all(static_cast<float>(direction));
+}
+
+std::size_t count_direction(const Leavers& leavers, int direction) {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < leavers.count; i += lanes) count += hn::CountTrue(df, towards(leavers, i, direction));
+  return count;
+}
+
+void pack_direction(const Leavers& leavers, int direction, int streams, float* to) {
+  const std::size_t end = leavers.count;
+  for (int s = 0; s < streams; ++s) {
+    for (std::size_t i = 0; i < end; i += lanes) {
+      const Packer packer(towards(leavers, i, direction));
+      packer(load(&leavers.streams[s][i]), to);
+      to += packer.count();
+    }
+  }
 }
 
 void copy_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles) {
@@ -151,6 +188,9 @@ namespace devia {
 HWY_EXPORT(kick_any);
 HWY_EXPORT(sums_any);
 HWY_EXPORT(drift_any);
+HWY_EXPORT(find_directions);
+HWY_EXPORT(count_direction);
+HWY_EXPORT(pack_direction);
 HWY_EXPORT(copy_streams);
 
 void kick(Particles& particles, const Impulse& impulse) { HWY_DYNAMIC_DISPATCH(kick_any)(particles, impulse); }
@@ -160,6 +200,16 @@ std::array<double, 8> multilinear_sums(const Particles& particles) { return HWY_
 std::size_t drift(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                   const std::array<bool, 3>& open, Leavers& leavers) {
   return HWY_DYNAMIC_DISPATCH(drift_any)(particles, first, kept, cells_per_speed, open, leavers);
+}
+
+std::uint32_t directions_of(const Leavers& leavers) { return HWY_DYNAMIC_DISPATCH(find_directions)(leavers); }
+
+std::size_t count_towards(const Leavers& leavers, int direction) {
+  return HWY_DYNAMIC_DISPATCH(count_direction)(leavers, direction);
+}
+
+void pack_towards(const Leavers& leavers, int direction, int streams, float* to) {
+  HWY_DYNAMIC_DISPATCH(pack_direction)(leavers, direction, streams, to);
 }
 
 void append_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles) {

@@ -1,5 +1,7 @@
 #include "devia/resampling/resampler.hpp"
 
+#include <algorithm>
+
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/resampling/agreement.hpp"
@@ -10,8 +12,9 @@ namespace {
 /// Particles beyond this many thermal speeds stay as they are: collisions smooth them too slowly.
 constexpr double fast = 7;
 
-/// Each mode brings its own noise, so a basis must be well smaller than the count to lower it.
-constexpr double particles_per_mode = 6;
+/// The counts from which each larger basis is tried first. Each mode brings its own noise, so a basis must be well
+/// smaller than the count to lower it; what the third one drops shows only at very low noise.
+constexpr std::array<std::size_t, 3> larger_basis_from{400, 1200, 20000};
 
 /// Bounds the basis in the tails. A larger value holds them better, but from about 20 on it amplifies their noise.
 constexpr double kappa = 11;
@@ -29,9 +32,7 @@ Resampler::Resampler(const Config::Resampling& settings, const Box& box, const S
 
 bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
   if (particles.empty()) return true;
-  const auto count = static_cast<double>(particles.size());
-  auto basis = bases_.begin();
-  while (basis + 1 != bases_.end() && (basis + 1)->size() * particles_per_mode <= count) ++basis;
+  auto basis = bases_.begin() + (std::ranges::upper_bound(larger_basis_from, particles.size()) - larger_basis_from.begin());
 
   if (choice_ == ResamplingBasis::automatic) {
     for (; job.smoothed && basis != bases_.end(); ++basis) {

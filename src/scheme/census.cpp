@@ -121,15 +121,16 @@ Census take_census(const Config& config, const State& state, const Census::Event
     for (int c = 0; c < 5; ++c) sums[c] += conserved[c];
     field_energy += field_energy_density(state.potential, cell.at);
     const Particles& particles = state.particles[cell.local];
-    const auto negative = static_cast<Count>(config.run.method == Method::hdp ? count_negative(particles) : 0);
-    totals.negative += negative;
-    totals.positive += static_cast<Count>(particles.size()) - negative;
+    if (!events.counted) totals.negative += static_cast<Count>(count_negative(particles));
+    totals.positive += static_cast<Count>(particles.size());
     totals.coarse += static_cast<Count>(state.coarse[cell.local].size());
     census.peaks.rank_cost += cost_of(state, cell);
     const Maxwellian m = maxwellian_of(conserved);
     if (!std::isfinite(conserved[4])) census.events.bad_cell = std::min(census.events.bad_cell, cell.number);
     if (m.density > 0 && m.temperature > 0) note_cell(config, state, cell, m, census);
   }
+  totals.negative += events.negative;
+  totals.positive -= totals.negative;
   const double volume = grid.box().cell_volume();
   totals.mass = static_cast<double>(sums[0] * volume);
   for (int a = 0; a < 3; ++a) totals.momentum[a] = static_cast<double>(sums[1 + a] * volume);

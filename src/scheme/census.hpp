@@ -22,6 +22,8 @@ struct Census {
     Count blurred_cells = 0;  ///< where resampling erased structure
     Count bad_cell = no_cell;
     unsigned flags = 0;
+    bool counted = false;  ///< whether the step has counted the negative particles, while they were in cache
+    Count negative = 0;
   };
 
   /// The largest value in any cell.
@@ -39,7 +41,7 @@ struct Census {
   Totals totals;
   Events events;
   Peaks peaks;
-  /// Σ over the cells of the squared stress and heat flux modes, in particles. Noise alone makes it about ten
+  /// Σ over the cells of the squared stress and heat flux modes, in particles. Noise alone makes it a few tens
   /// times the count.
   Count closure_power = 0;
 

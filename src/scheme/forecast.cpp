@@ -11,9 +11,10 @@ double bytes_per_cell(const Config& config) {
   const Box& box = config.grid;
   double padding = 1;  // by the halo
   for (int a = 0; a < box.dimensions; ++a) padding *= 1 + 2.0 * Grid::halo / box.cells[a];
-  const double numbers = config.run.method == Method::hdp ? 115 : 80 + (1 + box.dimensions) * (1 << box.dimensions);
-  const double slack = Particles::slack * sizeof(float) * (3 + box.dimensions);
-  return sizeof(double) * numbers * padding + sizeof(Cell) + 2 * sizeof(Particles) + slack;
+  const double numbers = config.run.method == Method::hdp ? 120 : 80 + (1 + box.dimensions) * (1 << box.dimensions);
+  const double slack = 3 * Particles::slack * sizeof(float) * (3 + box.dimensions);
+  const double solver = config.field.solver == FieldSolver::multigrid ? 600 : 0;
+  return solver + sizeof(double) * numbers * padding + sizeof(Cell) + 2 * sizeof(Particles) + slack;
 }
 
 Forecast forecast(const Config& config, MPI_Comm comm) {

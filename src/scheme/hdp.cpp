@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "devia/particles/thinning.hpp"
 #include "devia/particles/weighting.hpp"
 
 namespace devia {
@@ -38,7 +39,7 @@ Census::Events Hdp::step(const Stride& stride, const Census& census) {
   control_population(census, dt, events);
   drift_to_midpoint(dt);
   fluid_.predict(state_.closure, dt);
-  advance_cells(dt);
+  advance_cells(dt, events);
 
   const auto scope = timers_.scope(Phase::migration);
   migration_.send();
@@ -64,16 +65,23 @@ void Hdp::drift_to_midpoint(double dt) {
   state_.clock.lead = dt / 2;
 }
 
-void Hdp::advance_cells(double dt) {
+void Hdp::advance_cells(double dt, Census::Events& events) {
   Laps laps(timers_);
   collisions_.set_step(dt);
-  for (const Cell& cell : grid_.cells()) advance_cell(cell, dt, laps);
+  for (const Cell& cell : grid_.cells()) {
+    laps.next_turn();
+    prefetch_after(state_.particles, cell.local);
+    advance_cell(cell, dt, laps);
+    events.negative += static_cast<Count>(count_negative(state_.particles[cell.local]));
+    migration_.drift(cell, dt);
+    laps.finished(Phase::migration);
+  }
+  events.counted = true;
   std::swap(state_.emission, next_emission_);
 }
 
-/// The whole step of one cell's particles, while they are in cache.
+/// The velocities' whole step in one cell, while it is in cache.
 void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
-  laps.next_turn();
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
   Particles& particles = state_.particles[cell.local];
   Particles& coarse = state_.coarse[cell.local];
@@ -101,8 +109,6 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
   kick(particles, half_kick);
   kick(coarse, half_kick);
   laps.finished(Phase::push);
-  migration_.drift(cell, dt);
-  laps.finished(Phase::migration);
 }
 
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.

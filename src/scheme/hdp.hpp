@@ -20,7 +20,7 @@ class Hdp final : public Scheme {
  private:
   void control_population(const Census& census, double dt, Census::Events& events);
   void drift_to_midpoint(double dt);
-  void advance_cells(double dt);
+  void advance_cells(double dt, Census::Events& events);
   void advance_cell(const Cell& cell, double dt, Laps& laps);
   void add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt, SignedCollisions::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);

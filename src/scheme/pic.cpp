@@ -45,7 +45,7 @@ Census::Events Pic::step(const Stride& stride, const Census& /*census*/) {
   double* phi = state_.potential[0];
   for (std::size_t at = 0; at < grid_.padded_size(); ++at) phi[at] = (phi[at] + leading_potential_[0][at]) / 2;
   stepped_ = true;
-  return {};
+  return {.counted = true};
 }
 
 /// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.
@@ -60,6 +60,7 @@ void Pic::advance_cells(const Stride& stride) {
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
+    prefetch_after(state_.particles, cell.local);
     Particles& particles = state_.particles[cell.local];
     const Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
     kick(particles, half_kick);
@@ -102,6 +103,7 @@ void Pic::solve_field() {
     const auto scope = timers_.scope(Phase::moments);
     for (const Cell& cell : grid_.cells()) {
       const Particles& particles = state_.particles[cell.local];
+      prefetch_after(state_.particles, cell.local);
       weighting_.deposit(cell, particles, density_);
       write(conserved_of(maxwellian_of(particles, density_)), state_.fluid, cell.at);
     }

@@ -60,6 +60,9 @@ void PopulationControl::apply(const Census& census, double dt, Census::Events& e
   Occasion occasion = cause == Trigger::none && clock.since_resampling < steps_between ? Occasion::recovering : Occasion::other;
   if (cause != Trigger::none && census.peaks.smoothing >= smoothed_share * smoothing_time) occasion = Occasion::redrawn;
   const double gain = next_gain(config_, census, occasion, dt, clock);
+  if (cause != Trigger::none || (clock.since_resampling > steps_between && clock.step % 16 == 0)) {
+    std::ranges::for_each(state_.particles, &Particles::trim);  // while the counts are at their highest
+  }
   if (cause != Trigger::none || gain != 1) {
     for (const Cell& cell : grid_.cells()) resample(cell, is_chosen(cell, cause), gain, events);
     clock.weight /= gain;
@@ -67,7 +70,6 @@ void PopulationControl::apply(const Census& census, double dt, Census::Events& e
   }
   if (cause != Trigger::none) clock.since_resampling = 0;
   clock.since_resampling += dt / natural_step(config_, census.peaks, dt);
-  if (clock.step % 16 == 15) std::ranges::for_each(state_.particles, &Particles::trim);
 
   if (needs_partners(census)) {
     keep_partners(census, cause, dt);
@@ -116,6 +118,7 @@ void PopulationControl::resample(const Cell& cell, bool chosen, double gain, Cen
   if (!chosen && gain == 1) return;
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
   Particles& particles = state_.particles[cell.local];
+  prefetch_after(state_.particles, cell.local);
   const Maxwellian m = read_primitive(primitive_, cell.at);
   const double density = state_.clock.weight / config_.grid.cell_volume();
   const LowMoments before = measure_low(particles, m, density);

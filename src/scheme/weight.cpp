@@ -31,7 +31,7 @@ bool held_up_by_noise(const Config& config, const Census& census) {
   const auto count = static_cast<double>(census.signed_count());
   const double wanted = aim(config, census.peaks);
   const double most = std::max(2 * wanted, 500 * static_cast<double>(config.grid.cell_count()));
-  return !config.particles.weight && count > wanted && count < most && census.closure_power < 20 * census.signed_count();
+  return !config.particles.weight && count > wanted && count < most && census.closure_power < 50 * census.signed_count();
 }
 
 double next_gain(const Config& config, const Census& census, Occasion occasion, double dt, Clock& clock) {

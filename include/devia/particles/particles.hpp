@@ -36,7 +36,7 @@ class Particles {
 
   /// Makes room for `count` particles in all, with a little to spare.
   void reserve(std::size_t count) {
-    if (count > capacity()) reallocate(count + count / 8);
+    if (count > capacity()) reallocate(count + count / 8 + 2 * slack);
   }
   /// New particles have no values yet.
   void resize(std::size_t count) {
@@ -66,5 +66,9 @@ class Particles {
 
 /// All particles of one kind on this rank, by Cell::local.
 using Species = std::vector<Particles>;
+
+/// For a loop over the cells: starts to fetch one that is soon to come. Small cells lie scattered in memory, where
+/// the CPU cannot foresee them.
+void prefetch_after(const Species& species, std::size_t cell);
 
 }  // namespace devia

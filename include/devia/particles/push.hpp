@@ -44,6 +44,12 @@ struct Leavers {
 std::size_t drift(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                   const std::array<bool, 3>& open, Leavers& leavers);
 
+/// A bit for each direction that a leaver takes.
+std::uint32_t directions_of(const Leavers& leavers);
+std::size_t count_towards(const Leavers& leavers, int direction);
+/// Writes the leavers in one direction, stream after stream. May write a vector too far.
+void pack_towards(const Leavers& leavers, int direction, int streams, float* to);
+
 /// Copies `count` values of each stream, `from_pitch` apart, to the end of `particles`. May read a vector too far.
 void append_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles);
 
