@@ -41,7 +41,8 @@ void multiply_add(Particles& particles) {
 void touch(Particles& particles) {
   for (int s = 0; s < particles.streams(); ++s) {
     float* values = particles.stream(s);
-    for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) store(hn::Abs(load(values + i)), values + i);
+    for (std::size_t i = 0, end = particles.size(); i < end; i += lanes)
+      store(hn::Abs(load(values + i)), values + i);
   }
 }
 
@@ -77,7 +78,8 @@ double nanoseconds(const Particles& cell, const std::function<void(Particles&)>&
     particles.append(cell);
     const auto start = std::chrono::steady_clock::now();
     kernel(particles);
-    least = std::min(least, std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count());
+    least = std::min(
+        least, std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count());
   }
   return least / count;
 }
@@ -89,7 +91,7 @@ void run() {
   for (std::size_t i = 0; i < count; ++i) cell.add({normal(), normal(), normal()}, {random.offset()});
   Particles partners(1);
   partners.append(cell);
-  const Basis basis(shapes[2], 6);
+  const Basis basis(shapes[2], 14);
   const Langevin langevin;
   const Sampler sampler;
   const BinaryCollisions binary{Kernel::fixed_angle, 0.1, 1};
@@ -104,25 +106,36 @@ void run() {
     }
   };
   const std::vector<std::pair<const char*, std::function<void(Particles&)>>> kernels{
-      {"kick", [&](Particles& p) { kick(p, Impulse{{{0.01F, 0.001F}}}); }},
+      {"kick",
+       [&](Particles& p) {
+         kick(p, Impulse{{{0.01F, 0.001F}}});
+       }},
       {"drift and pack", drift_cell},
       {"13 moments", [&](Particles& p) { measure_low(p, {}, 1); }},
-      {"64 moments", [&](Particles& p) { basis.measure(p, {}, 1, modes); }},
+      {"80 moments", [&](Particles& p) { basis.measure(p, {}, 1, modes); }},
       {"Langevin step", [&](Particles& p) { langevin.scatter(p, {}, 0.6, random); }},
       {"scatter off partners", [&](Particles& p) { binary.scatter(p, partners, random); }},
-      {"shuffle, 4 collisions", [&](Particles& p) { BinaryCollisions{binary.kernel, 0.6, 4}.collide(p, random); }},
+      {"shuffle, 4 collisions",
+       [&](Particles& p) {
+         BinaryCollisions{binary.kernel, 0.6, 4}.collide(p, random);
+       }},
       {"BGK for pic", [&](Particles& p) { Bgk(BgkScheme::exponential, 0.1).collide(p, random); }},
       {"thinning", [&](Particles& p) { multiply(p, 0.9, random); }},
-      {"sampling 64 modes", [&](Particles& p) { sampler.emit(basis, stress, {}, {}, 1.0 / count, random, p); }},
-      {"2 normal variates", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(draw_normals)(p, random); }},
-      {"limit: 100 FMA", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(multiply_add)(p); }},
-      {"limit: cache pass", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(touch)(p); }}};
+      {"sampling 80 modes",
+       [&](Particles& p) { sampler.emit(basis, stress, {}, {}, 1.0 / count, random, p); }},
+      {"2 normal variates", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(draw_normals)
+                                                (p, random); }},
+      {"limit: 100 FMA", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(multiply_add)
+                                             (p); }},
+      {"limit: cache pass", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(touch)
+                                                (p); }}};
 
   fmt::print("ns a particle in a cell of {}, and the speed-up over scalar code\n{:<22}", count, "");
   for_each_simd_target([](const std::string& name) { fmt::print("{:>17}", name); });
   for (const auto& kernel : kernels) {
     std::vector<double> times;
-    for_each_simd_target([&](const std::string& /*name*/) { times.push_back(nanoseconds(cell, kernel.second)); });
+    for_each_simd_target(
+        [&](const std::string& /*name*/) { times.push_back(nanoseconds(cell, kernel.second)); });
     fmt::print("\n{:<22}", kernel.first);
     for (const double time : times) fmt::print("{:>9.3f} ({:>4.1f}×)", time, times.back() / time);
   }

@@ -31,7 +31,8 @@ void measure(const Case& run) {
   const Clock& clock = simulation.state().clock;
   const double per_rank = static_cast<double>(clock.particle_steps) / simulation.grid().ranks();
   if (simulation.grid().rank() != 0) return;
-  fmt::print("{:<10}{:>9}", run.name, clock.particle_steps / clock.step / simulation.config().grid.cell_count());
+  fmt::print("{:<10}{:>9}", run.name,
+             clock.particle_steps / clock.step / simulation.config().grid.cell_count());
   double total = 0;
   for (auto phase = static_cast<int>(Phase::fluid); phase <= static_cast<int>(Phase::census); ++phase) {
     const double nanoseconds = 1e9 * simulation.timers().seconds(Phase(phase)) / per_rank;
@@ -54,11 +55,9 @@ int main() {
     }
     fmt::print("{:>11}\n", "all");
   }
-  for (const Case& run : {Case{"hdp 1D", {}},
-                          Case{"pic 1D", {"run.method=pic"}},
+  for (const Case& run : {Case{"hdp 1D", {}}, Case{"pic 1D", {"run.method=pic"}},
                           Case{"hdp BGK", {"collisions.model=bgk", "collisions.frequency=1"}},
-                          Case{"hdp 3D", in_a_cube("hdp")},
-                          Case{"pic 3D", in_a_cube("pic")}}) {
+                          Case{"hdp 3D", in_a_cube("hdp")}, Case{"pic 3D", in_a_cube("pic")}}) {
     measure(run);
   }
 }

@@ -17,7 +17,8 @@ inline void add_gaussian(Particles& particles, std::size_t count, const Vec3& dr
                          Random& random, bool negative = false) {
   for (std::size_t i = 0; i < count; ++i) {
     std::array<float, 3> velocity{};
-    for (int a = 0; a < 3; ++a) velocity[a] = static_cast<float>(drift[a] + std::sqrt(temperature[a]) * random.normal());
+    for (int a = 0; a < 3; ++a)
+      velocity[a] = static_cast<float>(drift[a] + std::sqrt(temperature[a]) * random.normal());
     particles.add(velocity, {random.offset(), random.offset(), random.offset()}, negative);
   }
 }

@@ -23,7 +23,8 @@ void redraw(Particles& particles, const Maxwellian& maxwellian, double survival,
     const auto [first, second] = dice.normals();
     const Floats3 fresh = frame.velocity({first, second, third[parity]});
     const Mask survives = dice.uniform() < all(survival);
-    for (int a = 0; a < 3; ++a) store(hn::IfThenElse(survives, load(streams[a] + i), fresh[a]), streams[a] + i);
+    for (int a = 0; a < 3; ++a)
+      store(hn::IfThenElse(survives, load(streams[a] + i), fresh[a]), streams[a] + i);
   }
 }
 
@@ -66,8 +67,8 @@ Bgk::Bgk(BgkScheme scheme, double collisions) {
   }
 }
 
-void Bgk::relax(const Basis& basis, const LowMoments& particles, const LowMoments& carry, const LowMoments& drive,
-                Relaxation& result) const {
+void Bgk::relax(const Basis& basis, const LowMoments& particles, const LowMoments& carry,
+                const LowMoments& drive, Relaxation& result) const {
   LowMoments source;
   for (std::size_t k = 0; k < source.size(); ++k) {
     result.scattered[k] = survival_ * particles[k];

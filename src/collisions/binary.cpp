@@ -42,7 +42,8 @@ HWY_INLINE Floats3 exchange(const Floats3& v, const Floats3& w, Mask mask, Kerne
   const auto [cosine, sine] = dice.direction();
 
   // The reflection that takes ∓z to u/|u| takes (cos, sin, 0) to a unit vector across u, for any u.
-  const Floats3 normal{u[0] * inverse, u[1] * inverse, hn::MulAdd(u[2], inverse, hn::CopySignToAbs(all(1.0F), u[2]))};
+  const Floats3 normal{u[0] * inverse, u[1] * inverse,
+                       hn::MulAdd(u[2], inverse, hn::CopySignToAbs(all(1.0F), u[2]))};
   const Floats bounce = hn::MulAdd(normal[0], cosine, normal[1] * sine) / hn::Abs(normal[2]);
   const Floats3 across{hn::NegMulAdd(bounce, normal[0], cosine), hn::NegMulAdd(bounce, normal[1], sine),
                        hn::Neg(bounce * normal[2])};
@@ -72,7 +73,8 @@ void collide_halves(Particles& particles, std::size_t half, const BinaryCollisio
   }
 }
 
-void scatter_lanes(Particles& particles, Particles& partners, const BinaryCollisions settings, Random& random) {
+void scatter_lanes(Particles& particles, Particles& partners, const BinaryCollisions settings,
+                   Random& random) {
   const Streams<float> streams(particles);
   const Streams<float> others(partners);
   const auto count = static_cast<std::uint32_t>(partners.size());

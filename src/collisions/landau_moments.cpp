@@ -11,11 +11,9 @@
 namespace devia {
 namespace {
 
-/// Bounds the basis at high speeds, where few particles would otherwise rule its moments. Low degrees need less of it.
+/// Bounds the basis at high speeds, where few particles would otherwise rule its moments. Low degrees need
+/// less of it.
 double kappa(Shape shape) { return shape.radial > 3 ? 14 : 60; }
-
-/// A smaller departure from M makes Q(f_d, f_d) negligible.
-constexpr double linear_departure = 0.01;
 
 /// The radial functions of each l that are mass, energy or momentum.
 constexpr int conserved_radials(int l) { return std::max(2 - l, 0); }
@@ -54,16 +52,19 @@ double LandauMoments::response_time(int l, int n) const {
 }
 
 const std::vector<LandauMoments::Propagator>& LandauMoments::propagators(double tau) {
-  // Rounding τ to 0.1 % lets cells share their matrices.
-  constexpr unsigned dropped_bits = 43;
+  // Rounding τ lets cells share their matrices: to 0.1 %, or to 0.4 % in a basis that is itself less exact.
+  const unsigned dropped_bits = basis_.shape().radial > 3 ? 43 : 45;
   constexpr std::size_t most_known = 8192;
-  const std::uint64_t key = (std::bit_cast<std::uint64_t>(tau) + (std::uint64_t{1} << (dropped_bits - 1))) >> dropped_bits;
+  const std::uint64_t key =
+      (std::bit_cast<std::uint64_t>(tau) + (std::uint64_t{1} << (dropped_bits - 1))) >> dropped_bits;
   if (known_.size() > most_known) known_.clear();
   std::vector<Propagator>& entry = known_[key];
   const auto rounded = std::bit_cast<double>(key << dropped_bits);
   const double scatter = std::min(rounded, longest_scatter);
   for (auto l = static_cast<int>(entry.size()); l <= basis_.shape().max_l; ++l) {
-    const auto whole = [&](auto f) { return whole_[l].apply([&](double rate) { return f(std::min(rate, 0.0) * rounded); }); };
+    const auto whole = [&](auto f) {
+      return whole_[l].apply([&](double rate) { return f(std::min(rate, 0.0) * rounded); });
+    };
     entry.push_back({whole([](double x) { return std::exp(x); }), whole(phi1), whole(phi2),
                      test_[l].apply([&](double rate) { return std::exp(rate * scatter); })});
   }
@@ -73,7 +74,8 @@ const std::vector<LandauMoments::Propagator>& LandauMoments::propagators(double 
 void LandauMoments::relax(const Modes& particles, const Step& step, Relaxation& result) {
   const std::vector<Propagator>& by_degree = propagators(step.tau);
   const auto add = [&](SmallMatrix Propagator::*matrix, const Modes& from, Modes& to) {
-    add_product(basis_.shape(), [&](int l) -> const SmallMatrix& { return by_degree[l].*matrix; }, from, to);
+    add_product(
+        basis_.shape(), [&](int l) -> const SmallMatrix& { return by_degree[l].*matrix; }, from, to);
   };
   const int size = basis_.size();
   Modes start;
@@ -95,7 +97,7 @@ void LandauMoments::relax(const Modes& particles, const Step& step, Relaxation& 
       mean[first + i] += by_degree[2 - n].second[n][i] * step.drive[k];
     }
   }
-  if (Modes source; step.quadratic && quadratic_source(mean, step, source)) {
+  if (Modes source; quadratic_source(mean, step, source)) {
     add(&Propagator::first, source, end);
     add(&Propagator::second, source, mean);
   }
@@ -112,7 +114,8 @@ bool LandauMoments::quadratic_source(const Modes& mean, const Step& step, Modes&
   Modes relative;
   for (int k = 0; k < size; ++k) relative[k] = mean[k] * (1 / step.density);
   for (int k = 0; k < conserved_modes; ++k) relative[basis_.low_index(k)] = 0;  // mere noise
-  if (std::inner_product(relative.begin(), relative.begin() + size, relative.begin(), 0.0) < square(linear_departure)) {
+  if (std::inner_product(relative.begin(), relative.begin() + size, relative.begin(), 0.0) <
+      square(step.linear_below)) {
     return false;
   }
   if (!self_) self_.emplace(basis_);

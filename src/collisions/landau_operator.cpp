@@ -33,7 +33,8 @@ SmallMatrix test_particle_matrix(const Basis& basis, int l) {
     for (int a = 0; a < size; ++a) {
       for (int b = 0; b < size; ++b) {
         const double slopes = (above[a] - below[a]) * (above[b] - below[b]) / (4 * h * h);
-        matrix[a][b] -= weight * (d.parallel * slopes + d.perpendicular * l * (l + 1) * value[a] * value[b] / (c * c));
+        matrix[a][b] -=
+            weight * (d.parallel * slopes + d.perpendicular * l * (l + 1) * value[a] * value[b] / (c * c));
       }
     }
   }
@@ -57,8 +58,9 @@ SmallMatrix field_particle_matrix(const Basis& basis, int l) {
     const auto value = basis.radial(l, c);
     for (int b = 0; b < size; ++b) {
       const double half_shell = weight * value[b] * power / 2;
-      const double potentials = (alpha * (inside_c2[b] + half_shell * c * c) - (beta * c * c + 2) * (inside[b] + half_shell)) /
-                                (power * c * (2 * l + 1));
+      const double potentials =
+          (alpha * (inside_c2[b] + half_shell * c * c) - (beta * c * c + 2) * (inside[b] + half_shell)) /
+          (power * c * (2 * l + 1));
       const double half_local = weight * value[b] / (c * c * grid.spacing());  // 4π M ψ
       for (int a = 0; a < size; ++a) {
         const double term = weight * value[a] * (potentials + half_local) / 4;

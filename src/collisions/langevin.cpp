@@ -27,8 +27,8 @@ HWY_INLINE Floats3 kicks(Bits word) {
   return xi;
 }
 
-void scatter_lanes(Particles& particles, const Maxwellian& maxwellian, const Langevin::Step step, int substeps,
-                   Random& random) {
+void scatter_lanes(Particles& particles, const Maxwellian& maxwellian, const Langevin::Step step,
+                   int substeps, Random& random) {
   const Streams<float> streams(particles);
   const Frame frame(maxwellian);
   RandomLanes dice(random);
@@ -47,11 +47,13 @@ void scatter_lanes(Particles& particles, const Maxwellian& maxwellian, const Lan
       const Floats3 xi = kicks(dice.bits());
       const Floats c_xi = dot(c, xi);
       const Floats xi_over_c = c_xi * (both * wide);
-      const Floats across = hn::MulAdd(q3 * c_xi, polynomial(step.coupling, q), root_q * polynomial(step.across, q));
+      const Floats across =
+          hn::MulAdd(q3 * c_xi, polynomial(step.coupling, q), root_q * polynomial(step.across, q));
       const Floats skew = q2 * polynomial(step.skew, q) * hn::MulSub(c_xi, xi_over_c, all(1.0F));
       const Floats stretch = hn::MulAdd(hn::MulSub(q * root_q, polynomial(step.along, q), across), xi_over_c,
                                         q3 * (polynomial(step.drift, q) + skew));
-      for (int a = 0; a < 3; ++a) v[a] = hn::MulAdd(hn::MulAdd(c[a], stretch, across * xi[a]), frame.speed, v[a]);
+      for (int a = 0; a < 3; ++a)
+        v[a] = hn::MulAdd(hn::MulAdd(c[a], stretch, across * xi[a]), frame.speed, v[a]);
       streams.set_velocity(i, v);
     }
   }
@@ -101,14 +103,19 @@ Langevin::Fit fit(const Radial& f, int speed_power, double q_power) {
 
 // The coefficients match the first three moments of Δc to order τ².
 Langevin::Langevin() {
-  const auto anisotropy = [](double c) { return 2 * perpendicular(c) * (parallel(c) - perpendicular(c)) / square(c); };
+  const auto anisotropy = [](double c) {
+    return 2 * perpendicular(c) * (parallel(c) - perpendicular(c)) / square(c);
+  };
   const auto skew = [](double c) { return slope(parallel, c) / 2; };
   const auto coupling = [&](double c) {
-    return (parallel(c) * slope(perpendicular, c) + c * anisotropy(c)) / (2 * std::sqrt(parallel(c) * perpendicular(c)));
+    return (parallel(c) * slope(perpendicular, c) + c * anisotropy(c)) /
+           (2 * std::sqrt(parallel(c) * perpendicular(c)));
   };
-  first_ = {fit(drag, 1, 3), fit([](double c) { return std::sqrt(2 * parallel(c)); }, 0, 1.5), fit(skew, 1, 5),
-            fit([](double c) { return std::sqrt(2 * perpendicular(c)); }, 0, 0.5), fit(coupling, 1, 3)};
-  second_.drift = fit([](double c) { return generator(drag, c) / 2 - perpendicular(c) * drag(c) / square(c); }, 1, 3);
+  first_ = {fit(drag, 1, 3), fit([](double c) { return std::sqrt(2 * parallel(c)); }, 0, 1.5),
+            fit(skew, 1, 5), fit([](double c) { return std::sqrt(2 * perpendicular(c)); }, 0, 0.5),
+            fit(coupling, 1, 3)};
+  second_.drift =
+      fit([](double c) { return generator(drag, c) / 2 - perpendicular(c) * drag(c) / square(c); }, 1, 3);
   second_.along = fit(
       [&](double c) {
         const double variance = generator(parallel, c) - 2 * anisotropy(c) + 2 * parallel(c) * slope(drag, c);
@@ -117,7 +124,8 @@ Langevin::Langevin() {
       0, 1.5);
   second_.across = fit(
       [&](double c) {
-        const double variance = generator(perpendicular, c) + anisotropy(c) + 2 * perpendicular(c) * drag(c) / c;
+        const double variance =
+            generator(perpendicular, c) + anisotropy(c) + 2 * perpendicular(c) * drag(c) / c;
         return (variance - square(coupling(c))) / std::sqrt(8 * perpendicular(c));
       },
       0, 0.5);

@@ -80,7 +80,8 @@ double collide(const Radial& result, const Radial& field, const Radial& test) {
     const Jet& g = field.g_potential[i];
     const Jet& h = field.h_potential[i];
     const double mixed = 2 * kappa * (a.slope - a.value * r) * (g.slope - g.value * r);
-    const double tangential = 2 * a.slope * g.slope - r * (result.degree * a.value * g.slope + field.degree * a.slope * g.value) +
+    const double tangential = 2 * a.slope * g.slope -
+                              r * (result.degree * a.value * g.slope + field.degree * a.slope * g.value) +
                               kappa * (kappa - 1) * a.value * g.value * r * r;
     total += test.weighted[i] * ((a.bend * g.bend + (mixed + tangential) * r * r) / 4 + a.slope * h.slope +
                                  kappa * a.value * h.value * r * r);
@@ -105,7 +106,8 @@ struct Sphere {
 
   void add_ring(int l, int k, double theta, int side) {
     const int m = (k + 1) / 2;
-    const double polar = (m % 2 == 0 ? 1 : -1) * std::sqrt((m == 0 ? 4 : 8) * std::numbers::pi) * std::sph_legendre(l, m, theta);
+    const double polar = (m % 2 == 0 ? 1 : -1) * std::sqrt((m == 0 ? 4 : 8) * std::numbers::pi) *
+                         std::sph_legendre(l, m, theta);
     for (int j = 0; j < side; ++j) {
       const double angle = 2 * std::numbers::pi * m * j / side;
       harmonics[l * l + k].push_back(polar * (k > 0 && k % 2 == 0 ? std::sin(angle) : std::cos(angle)));
@@ -114,7 +116,8 @@ struct Sphere {
 
   double mean(int a, int b, int c) const {
     double total = 0;
-    for (std::size_t i = 0; i < weights.size(); ++i) total += weights[i] * harmonics[a][i] * harmonics[b][i] * harmonics[c][i];
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      total += weights[i] * harmonics[a][i] * harmonics[b][i] * harmonics[c][i];
     return total;
   }
 
@@ -136,7 +139,8 @@ SelfCollisions::SelfCollisions(const Basis& basis) : shape_(basis.shape()) {
       const Radial& result = radials[l * size + k % size];
       const Radial& a = radials[first * size + k / size / size];
       const Radial& b = radials[second * size + k / size % size];
-      coupling.radial.push_back(static_cast<float>(collide(result, a, b) + (first == second ? 0 : collide(result, b, a))));
+      coupling.radial.push_back(
+          static_cast<float>(collide(result, a, b) + (first == second ? 0 : collide(result, b, a))));
     }
     for (int a = first * first; a < square(first + 1); ++a) {
       for (int b = second * second; b < square(second + 1); ++b) {
@@ -149,7 +153,8 @@ SelfCollisions::SelfCollisions(const Basis& basis) : shape_(basis.shape()) {
   };
   for (int first = 0; first <= shape_.max_l; ++first) {
     for (int second = 0; second <= first; ++second) {
-      for (int l = first - second; l <= std::min(first + second, shape_.max_l); l += 2) couple(l, first, second);
+      for (int l = first - second; l <= std::min(first + second, shape_.max_l); l += 2)
+        couple(l, first, second);
     }
   }
 }
@@ -168,7 +173,8 @@ void SelfCollisions::rate(const Modes& moments, Modes& result) const {
           first = triad.first;
           matrix = {};
           for (int i = 0; i < size; ++i) {
-            for (int j = 0; j < size * size; ++j) matrix[j] += in[first * size + i] * coupling.radial[i * size * size + j];
+            for (int j = 0; j < size * size; ++j)
+              matrix[j] += in[first * size + i] * coupling.radial[i * size * size + j];
           }
         }
         std::array<float, size> sum{};

@@ -12,9 +12,11 @@ namespace {
 /// The longest sub-step of a binary kernel, in collision times. Its bias is in proportion.
 constexpr double binary_substep = 0.0625;
 
+/// In thermal speeds.
 constexpr double fast_speed = 5;
 
-LowMoments excess_of(const Particles& particles, const SignedCollisions::Job& job, const LowMoments& expected) {
+LowMoments excess_of(const Particles& particles, const SignedCollisions::Job& job,
+                     const LowMoments& expected) {
   LowMoments excess = measure_low(particles, job.maxwellian, job.density);
   for (std::size_t k = 0; k < excess.size(); ++k) excess[k] -= expected[k];
   return excess;
@@ -22,7 +24,8 @@ LowMoments excess_of(const Particles& particles, const SignedCollisions::Job& jo
 
 }  // namespace
 
-SignedCollisions::SignedCollisions(const Config::Collisions& settings, bool beams) : settings_(settings), beams_(beams) {
+SignedCollisions::SignedCollisions(const Config::Collisions& settings, bool beams)
+    : settings_(settings), beams_(beams) {
   if (settings.model != CollisionModel::landau) return;
   langevin_.emplace();
   const LandauMoments& equations = landau_moments(std::numeric_limits<std::size_t>::max(), false);
@@ -34,8 +37,8 @@ void SignedCollisions::set_step(double dt) {
   if (settings_.model == CollisionModel::bgk) bgk_ = Bgk(settings_.bgk_scheme, settings_.frequency * dt);
 }
 
-void SignedCollisions::collide(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps,
-                               Outcome& outcome) {
+void SignedCollisions::collide(Particles& particles, Particles& coarse, const Job& job, Random& random,
+                               Laps& laps, Outcome& outcome) {
   if (settings_.model == CollisionModel::landau && settings_.coefficient > 0) {
     collide_landau(particles, coarse, job, random, laps, outcome);
   } else {
@@ -64,13 +67,17 @@ void SignedCollisions::collide_landau(Particles& particles, Particles& coarse, c
   LandauMoments& equations = landau_moments(particles.size(), !coarse.empty());
   outcome.basis = &equations.basis();
   Modes moments;
-  // Near M, the moment equations are more exact than the particles. They know nothing of fast beams, though, nor of
-  // what partners add: there, the particles have the last word, and the fast ones are left out of the modes.
+  // Near M, the moment equations are more exact than the particles. They know nothing of fast beams, though,
+  // nor of what partners add: there, the particles have the last word, and the fast ones are left out of the
+  // modes.
   const bool near = !beams_ && coarse.empty();
   equations.basis().measure(particles, m, job.density, moments, near ? HUGE_VAL : fast_speed);
   const LowMoments fast = near ? LowMoments{} : excess_of(particles, job, equations.basis().low(moments));
   laps.finished(Phase::moments);
-  equations.relax(moments, {tau, m.density, coarse.empty(), job.carry, job.drive}, expected);
+  // Q(f_d, f_d) is a quarter of |m|/ρ against the linear terms: below this, it is lost in the noise.
+  const double negligible = std::max(0.005, 1 / std::sqrt(1 + static_cast<double>(particles.size())));
+  equations.relax(moments, {tau, m.density, coarse.empty() ? negligible : HUGE_VAL, job.carry, job.drive},
+                  expected);
 
   if (coarse.empty()) {
     langevin_->scatter(particles, m, scattering, random);

@@ -25,7 +25,8 @@ Eigensystem symmetric_eigensystem(const SmallMatrix& matrix, int size) {
   const auto solver = solve_block(dense, size);
   Eigensystem system{size};
   for (int k = 0; k < size; ++k) system.values.at(k) = solver.eigenvalues()(k);
-  for (int k = 0; k < size * size; ++k) system.vectors[k / size][k % size] = solver.eigenvectors()(k % size, k / size);
+  for (int k = 0; k < size * size; ++k)
+    system.vectors[k / size][k % size] = solver.eigenvectors()(k % size, k / size);
   return system;
 }
 
@@ -43,7 +44,8 @@ std::vector<double> fit_polynomial(std::span<const double> x, std::span<const do
   for (int k = 0; k < terms; ++k) {
     double amplitude = 0;
     for (int j = 0; j < terms; ++j) amplitude += solver.eigenvectors()(j, k) * projection[j];
-    for (int j = 0; j < terms; ++j) fit[j] += amplitude / solver.eigenvalues()(k) * solver.eigenvectors()(j, k);
+    for (int j = 0; j < terms; ++j)
+      fit[j] += amplitude / solver.eigenvalues()(k) * solver.eigenvectors()(j, k);
   }
   return fit;
 }

@@ -110,7 +110,9 @@ class Packer {
   std::size_t count() const { return count_; }
 #if HWY_TARGET == HWY_AVX2
   // AVX2 has no compress instruction: look the permutation up once, for all streams.
-  HWY_INLINE void operator()(Floats value, float* to) const { store(hn::TableLookupLanes(value, order_), to); }
+  HWY_INLINE void operator()(Floats value, float* to) const {
+    store(hn::TableLookupLanes(value, order_), to);
+  }
 
  private:
   using Order = decltype(hn::IndicesFromVec(df, hn::Zero(di)));

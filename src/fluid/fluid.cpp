@@ -19,13 +19,15 @@ void for_each_place(const Grid& grid, Visit visit) {
   }
 }
 
-/// The change of a noisy f across a cell. It is of fourth order too, but passes a third of the noise power: noise
-/// from cell to cell would stir the fluid, whose gradients would then cost particles.
+/// The change of a noisy f across a cell. It is of fourth order too, but passes a third of the noise power:
+/// noise from cell to cell would stir the fluid, whose gradients would then cost particles.
 double quiet_change_across(const double* f, std::ptrdiff_t s) {
   return (17 * (f[s] - f[-s]) + 8 * (f[2 * s] - f[-2 * s]) - 3 * (f[3 * s] - f[-3 * s])) * (1.0 / 48);
 }
 
-void set_to_zero(Field& field) { std::fill_n(field[0], field.components() * field.grid().padded_size(), 0.0); }
+void set_to_zero(Field& field) {
+  std::fill_n(field[0], field.components() * field.grid().padded_size(), 0.0);
+}
 
 }  // namespace
 
@@ -71,15 +73,15 @@ void Fluid::advance(const Field& closure, double dt) {
   add_rate(stage_, stage_potential_, 4);
 
   for (int c = 0; c < 5; ++c) {
-    for_each_place(grid_, [dt, u = conserved_[c], rates = rates_[c], closed = closure_rate_[c]](std::ptrdiff_t at) {
-      u[at] += dt / 6 * rates[at] + dt * closed[at];
-    });
+    for_each_place(grid_, [dt, u = conserved_[c], rates = rates_[c], closed = closure_rate_[c]](
+                              std::ptrdiff_t at) { u[at] += dt / 6 * rates[at] + dt * closed[at]; });
   }
   // The field's energy falls by Σ Δρ times the mean of the old and new φ: give exactly that to the plasma.
   std::swap(potential_, stage_potential_);
   solve(conserved_, potential_);
   for (const Cell& cell : grid_.cells()) {
-    conserved_[4][cell.at] += dt / 12 * rates_[0][cell.at] * (potential_[0][cell.at] + stage_potential_[0][cell.at]);
+    conserved_[4][cell.at] +=
+        dt / 12 * rates_[0][cell.at] * (potential_[0][cell.at] + stage_potential_[0][cell.at]);
   }
   refresh();
 }
@@ -113,11 +115,13 @@ void Fluid::find_closure_rate(const Field& closure, const Field& primitive) {
     for (int b = 0; b < 3; ++b) {
       double* stress = flux_[1 + b];
       if (a == 2 && b == 2) {
-        std::transform(closure[0], closure[1], closure[1], stress, [](double xx, double yy) { return -xx - yy; });
+        std::transform(closure[0], closure[1], closure[1], stress,
+                       [](double xx, double yy) { return -xx - yy; });
       } else {
         std::copy_n(closure[a == b ? a : 1 + a + b], grid_.padded_size(), stress);
       }
-      for (std::size_t at = 0; at < grid_.padded_size(); ++at) flux_[4][at] += stress[at] * primitive[1 + b][at];
+      for (std::size_t at = 0; at < grid_.padded_size(); ++at)
+        flux_[4][at] += stress[at] * primitive[1 + b][at];
     }
     const std::ptrdiff_t stride = grid_.stride(a);
     const double factor = 1 / grid_.box().spacing(a);
@@ -132,7 +136,8 @@ void Fluid::find_closure_rate(const Field& closure, const Field& primitive) {
 void Fluid::make_stage(double rate_time, double closure_time, Field& primitive) {
   for (const Cell& cell : grid_.cells()) {
     Conserved u = read<5>(conserved_, cell.at);
-    for (int c = 0; c < 5; ++c) u[c] += rate_time * rates_[c][cell.at] + closure_time * closure_rate_[c][cell.at];
+    for (int c = 0; c < 5; ++c)
+      u[c] += rate_time * rates_[c][cell.at] + closure_time * closure_rate_[c][cell.at];
     u[4] += rate_time * rates_[5][cell.at];
     set_primitive(u, cell, primitive);
   }

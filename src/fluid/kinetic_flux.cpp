@@ -37,7 +37,8 @@ HWY_INLINE Doubles reconstruct(const Five& f, Doubles ripple) {
 }
 
 /// ρ, u and p on the face of the cells at `at` that lies towards `at + step`.
-HWY_INLINE Five face_state(const std::array<const double*, 5>& primitive, std::ptrdiff_t at, std::ptrdiff_t step) {
+HWY_INLINE Five face_state(const std::array<const double*, 5>& primitive, std::ptrdiff_t at,
+                           std::ptrdiff_t step) {
   const Doubles temperature = hn::LoadU(dd, primitive[4] + at);
   Five density;
   Five centre;
@@ -70,11 +71,14 @@ HWY_INLINE void add_half_flux(const Five& state, double direction, Five& flux) {
   const Doubles gaussian = hn::Exp(dd, each(-0.5) * mach * mach);
   // Abramowitz and Stegun 7.1.25. Its error cancels between the two halves of one state.
   const Doubles t = each(1) / (each(1) + each(0.47047 / std::numbers::sqrt2) * mach);
-  const Doubles erf = each(1) - gaussian * t * (each(0.3480242) + t * (each(-0.0958798) + t * each(0.7478556)));
+  const Doubles erf =
+      each(1) - gaussian * t * (each(0.3480242) + t * (each(-0.0958798) + t * each(0.7478556)));
   const Doubles share = each(0.5) + each(0.5 * direction) * hn::CopySign(erf, normal);
-  const Doubles effusion = each(direction * std::numbers::inv_sqrtpi / std::numbers::sqrt2) * speed * gaussian;
+  const Doubles effusion =
+      each(direction * std::numbers::inv_sqrtpi / std::numbers::sqrt2) * speed * gaussian;
   const Doubles mass = density * (normal * share + effusion);
-  const Doubles enthalpy = each(0.5) * (normal * normal + across * across + along * along) + each(2.5) * temperature;
+  const Doubles enthalpy =
+      each(0.5) * (normal * normal + across * across + along * along) + each(2.5) * temperature;
   flux[0] += mass;
   flux[1] += normal * mass + pressure * share;
   flux[2] += across * mass;
@@ -105,7 +109,8 @@ void flux_along(const Field& primitive, const Field& potential, int axis, Field&
       const Doubles near = hn::LoadU(dd, phi) + hn::LoadU(dd, phi + stride);
       const Doubles far = hn::LoadU(dd, phi - stride) + hn::LoadU(dd, phi + 2 * stride);
       total[4] -= total[0] * (each(7.0 / 12) * near - each(1.0 / 12) * far);
-      const auto in_row = hn::FirstN(dd, HWY_MIN(static_cast<std::size_t>(first + faces[0] - at), hn::Lanes(dd)));
+      const auto in_row =
+          hn::FirstN(dd, HWY_MIN(static_cast<std::size_t>(first + faces[0] - at), hn::Lanes(dd)));
       for (int c = 0; c < 5; ++c) hn::BlendedStore(total[c], in_row, dd, out[c] + at);
     }
   }

@@ -74,7 +74,8 @@ Migration::Route Migration::route(const Cell& cell, const std::array<Count, 3>& 
     if (index >= 0 && index < box.cells[a]) {
       route.cell[a] = static_cast<int>(index);
     } else {
-      const Image image = image_of(static_cast<int>(index % (Count{2} * box.cells[a])), box.cells[a], box.boundary[a]);
+      const Image image =
+          image_of(static_cast<int>(index % (Count{2} * box.cells[a])), box.cells[a], box.boundary[a]);
       route.cell[a] = image.cell;
       route.mirrored |= static_cast<unsigned>(image.mirrored) << a;
     }
@@ -84,10 +85,11 @@ Migration::Route Migration::route(const Cell& cell, const std::array<Count, 3>& 
 
 float* Migration::open_packet(const Cell& cell, const Route& route, unsigned species, std::size_t count) {
   const bool here = grid_.owns(route.cell);
-  const Header header{cell.number, here ? static_cast<Count>(grid_.local(route.cell)) : grid_.box().number(route.cell),
+  const Header header{cell.number,
+                      here ? static_cast<Count>(grid_.local(route.cell)) : grid_.box().number(route.cell),
                       static_cast<std::uint32_t>(count), species};
-  float* room =
-      post_->room(here ? grid_.rank() : grid_.owner(route.cell), header_floats + count * (3 + grid_.dimensions()));
+  float* room = post_->room(here ? grid_.rank() : grid_.owner(route.cell),
+                            header_floats + count * (3 + grid_.dimensions()));
   std::memcpy(room, &header, sizeof(Header));
   return room + header_floats;
 }
@@ -120,7 +122,8 @@ void Migration::post_fliers(const Cell& cell, unsigned species) {
     std::array<Count, 3> shift{};
     for (int a = 0; a < grid_.dimensions(); ++a) {
       // One that is not finite stays, and spoils its cell's moments, which stops the run.
-      if (std::isfinite(flier.shift[a])) shift[a] = std::llround(std::fmod(flier.shift[a], 2.0 * grid_.box().cells[a]));
+      if (std::isfinite(flier.shift[a]))
+        shift[a] = std::llround(std::fmod(flier.shift[a], 2.0 * grid_.box().cells[a]));
     }
     const Route way = route(cell, shift);
     float* streams = open_packet(cell, way, species, 1);

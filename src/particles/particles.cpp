@@ -7,7 +7,7 @@
 namespace devia {
 
 void Particles::trim() {
-  if (capacity() > size_ + size_ / 2 + 4 * slack) reallocate(size_ + size_ / 8 + 2 * slack);
+  if (capacity() > size_ + size_ / 2 + 8 * slack) reallocate(size_ + size_ / 8 + 4 * slack);
 }
 
 void Particles::append(const Particles& from, std::size_t first, std::size_t count) {
@@ -16,7 +16,8 @@ void Particles::append(const Particles& from, std::size_t first, std::size_t cou
   for (int s = 0; s < streams(); ++s) std::copy_n(from.stream(s) + first, count, stream(s) + end);
 }
 
-void Particles::add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets, bool negative) {
+void Particles::add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets,
+                    bool negative) {
   const std::size_t i = size_;
   resize(i + 1);
   for (int a = 0; a < 3; ++a) stream(a)[i] = velocity[a];

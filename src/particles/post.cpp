@@ -8,10 +8,13 @@
 
 namespace devia {
 
-Post::Post(MPI_Comm comm) : rank_(rank_in(comm)), alone_(size_of(comm) == 1) { check_mpi(MPI_Comm_dup(comm, &comm_)); }
+Post::Post(MPI_Comm comm) : rank_(rank_in(comm)), alone_(size_of(comm) == 1) {
+  check_mpi(MPI_Comm_dup(comm, &comm_));
+}
 
 Post::~Post() {
-  // If an error has cut a round short, MPI may still use the parcels: they are left to the end of the process.
+  // If an error has cut a round short, MPI may still use the parcels: they are left to the end of the
+  // process.
   if (!sends_.empty() || !receives_.empty()) {
     for (Parcel& parcel : received_) std::ignore = parcel.data.release();
     for (auto& [rank, parcels] : outgoing_) {

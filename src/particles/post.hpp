@@ -19,8 +19,8 @@ struct Parcel {
 };
 
 /// Carries parcels between ranks that do not know who will write to them, in rounds of `send`, any number of
-/// `listen`, and `finish`. This is Hoefler, Siebert and Lumsdaine's non-blocking consensus: a message for each
-/// parcel and one barrier, with nothing that grows with the number of ranks.
+/// `listen`, and `finish`. This is Hoefler, Siebert and Lumsdaine's non-blocking consensus: a message for
+/// each parcel and one barrier, with nothing that grows with the number of ranks.
 class Post {
  public:
   /// Collective.

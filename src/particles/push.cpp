@@ -61,8 +61,8 @@ std::array<double, 8> sums_in(const Particles& particles) {
 }
 
 template <int D>
-HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, 3 + D>& values, const std::array<Floats, D>& shift,
-                              Leavers& leavers) {
+HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, 3 + D>& values,
+                              const std::array<Floats, D>& shift, Leavers& leavers) {
   std::array<std::array<float, lanes>, 3 + 2 * D> lane_values;
   const Packer packer(flying);
   for (int s = 0; s < 3 + 2 * D; ++s) packer(s < 3 + D ? values[s] : shift[s - 3 - D], lane_values[s].data());
@@ -105,7 +105,8 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
       stays = hn::And(stays, shift[a] == hn::Zero(df));
     }
     const Mask flying = hn::AndNot(near, before(end, i));
-    if (HWY_UNLIKELY(!hn::AllFalse(df, flying))) note_fliers<D>(flying, std::array(values), std::array(shift), leavers);
+    if (HWY_UNLIKELY(!hn::AllFalse(df, flying)))
+      note_fliers<D>(flying, std::array(values), std::array(shift), leavers);
     const Packer staying(stays);
     const Packer leaving(hn::AndNot(stays, near));
 #pragma GCC unroll 6
@@ -132,15 +133,16 @@ std::array<double, 8> sums_any(const Particles& particles) {
 
 std::size_t drift_any(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                       const std::array<bool, 3>& open, Leavers& leavers) {
-  return std::array{drift_in<1>, drift_in<2>, drift_in<3>}[particles.dimensions() - 1](particles, first, kept,
-                                                                                       cells_per_speed, open, leavers);
+  return std::array{drift_in<1>, drift_in<2>, drift_in<3>}[particles.dimensions() - 1](
+      particles, first, kept, cells_per_speed, open, leavers);
 }
 
 std::uint32_t find_directions(const Leavers& leavers) {
   Bits taken = hn::Zero(du);
   for (std::size_t i = 0; i < leavers.count; i += lanes) {
     const Mask mask = before(leavers.count, i);
-    const auto direction = hn::BitCast(du, hn::ConvertTo(di, hn::IfThenElseZero(mask, load(&leavers.direction[i]))));
+    const auto direction =
+        hn::BitCast(du, hn::ConvertTo(di, hn::IfThenElseZero(mask, load(&leavers.direction[i]))));
     taken = hn::Or(taken, hn::IfThenElseZero(hn::RebindMask(du, mask), hn::Set(du, 1) << direction));
   }
   std::array<std::uint32_t, lanes> words;
@@ -154,7 +156,8 @@ HWY_INLINE Mask towards(const Leavers& leavers, std::size_t i, int direction) {
 
 std::size_t count_direction(const Leavers& leavers, int direction) {
   std::size_t count = 0;
-  for (std::size_t i = 0; i < leavers.count; i += lanes) count += hn::CountTrue(df, towards(leavers, i, direction));
+  for (std::size_t i = 0; i < leavers.count; i += lanes)
+    count += hn::CountTrue(df, towards(leavers, i, direction));
   return count;
 }
 
@@ -193,9 +196,13 @@ HWY_EXPORT(count_direction);
 HWY_EXPORT(pack_direction);
 HWY_EXPORT(copy_streams);
 
-void kick(Particles& particles, const Impulse& impulse) { HWY_DYNAMIC_DISPATCH(kick_any)(particles, impulse); }
+void kick(Particles& particles, const Impulse& impulse) {
+  if (!particles.empty()) HWY_DYNAMIC_DISPATCH(kick_any)(particles, impulse);
+}
 
-std::array<double, 8> multilinear_sums(const Particles& particles) { return HWY_DYNAMIC_DISPATCH(sums_any)(particles); }
+std::array<double, 8> multilinear_sums(const Particles& particles) {
+  return HWY_DYNAMIC_DISPATCH(sums_any)(particles);
+}
 
 std::size_t drift(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                   const std::array<bool, 3>& open, Leavers& leavers) {

@@ -22,13 +22,15 @@ std::size_t pick(Particles& particles, std::size_t end, std::size_t to, double p
   return to;
 }
 
-void pick_by_speed(const Particles& from, const Maxwellian& maxwellian, double lowest, double highest, Particles& to) {
+void pick_by_speed(const Particles& from, const Maxwellian& maxwellian, double lowest, double highest,
+                   Particles& to) {
   const Streams<const float> streams(from);
   const Frame frame(maxwellian);
   for (std::size_t i = 0, end = from.size(); i < end; i += lanes) {
     const Floats3 c = frame.peculiar(streams.velocity(i), before(end, i));
     const Floats c2 = dot(c, c);
-    const Packer picked(hn::And(before(end, i), hn::And(c2 >= all(square(lowest)), c2 < all(square(highest)))));
+    const Packer picked(
+        hn::And(before(end, i), hn::And(c2 >= all(square(lowest)), c2 < all(square(highest)))));
     if (picked.count() == 0) continue;
     const std::size_t size = to.size();
     to.resize(size + picked.count());
@@ -59,14 +61,18 @@ void multiply(Particles& particles, double factor, Random& random) {
   const std::size_t size = particles.size();
   if (factor == 1 || size == 0) return;
   if (factor > 1) particles.reserve(2 * size);
-  particles.resize(HWY_DYNAMIC_DISPATCH(pick)(particles, size, factor > 1 ? size : 0, factor > 1 ? factor - 1 : factor, random));
+  particles.resize(HWY_DYNAMIC_DISPATCH(pick)(particles, size, factor > 1 ? size : 0,
+                                              factor > 1 ? factor - 1 : factor, random));
 }
 
-void append_by_speed(const Particles& from, const Maxwellian& frame, double lowest, double highest, Particles& to) {
+void append_by_speed(const Particles& from, const Maxwellian& frame, double lowest, double highest,
+                     Particles& to) {
   HWY_DYNAMIC_DISPATCH(pick_by_speed)(from, frame, lowest, highest, to);
 }
 
-std::size_t count_negative(const Particles& particles) { return HWY_DYNAMIC_DISPATCH(count_sign_bits)(particles); }
+std::size_t count_negative(const Particles& particles) {
+  return HWY_DYNAMIC_DISPATCH(count_sign_bits)(particles);
+}
 
 }  // namespace devia
 #endif

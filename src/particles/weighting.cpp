@@ -13,7 +13,8 @@ double spread(const double* f, std::ptrdiff_t stride) {
   return 7.0 / 12 * f[0] + 0.25 * (f[stride] + f[-stride]) - (f[2 * stride] + f[-2 * stride]) * (1.0 / 24);
 }
 
-/// Calls visit(at) wherever a stencil of this reach fits in the array. Results that straddle a row are never read.
+/// Calls visit(at) wherever a stencil of this reach fits in the array. Results that straddle a row are never
+/// read.
 template <class Visit>
 void for_each_fit(const Grid& grid, std::ptrdiff_t reach, Visit visit) {
   const auto end = static_cast<std::ptrdiff_t>(grid.padded_size()) - reach;
@@ -38,7 +39,8 @@ Impulse linear_impulse(const Field& potential, std::ptrdiff_t at, double time) {
     impulse[a][0] = static_cast<float>(factor * change_across(phi, s));
     for (int b = 0; b < grid.dimensions(); ++b) {
       const std::ptrdiff_t t = grid.stride(b);
-      const double bend = a == b ? phi[s] - 2 * phi[0] + phi[-s] : (phi[s + t] - phi[s - t] - phi[t - s] + phi[-s - t]) / 4;
+      const double bend =
+          a == b ? phi[s] - 2 * phi[0] + phi[-s] : (phi[s + t] - phi[s - t] - phi[t - s] + phi[-s - t]) / 4;
       impulse[a][1U << b] = static_cast<float>(factor * bend);
     }
   }
@@ -51,7 +53,8 @@ LinearWeighting::LinearWeighting(const Grid& grid)
       sums_(grid, parities_of_terms(terms_)),
       scratch_(grid, {even}),
       force_(grid, {odd_x, odd_y, odd_z}),
-      coefficients_(grid, std::vector<unsigned>(static_cast<std::size_t>(grid.dimensions()) * terms_, even)) {}
+      coefficients_(grid, std::vector<unsigned>(static_cast<std::size_t>(grid.dimensions()) * terms_, even)) {
+}
 
 void LinearWeighting::deposit(const Cell& cell, const Particles& particles, double density) {
   const auto sums = multilinear_sums(particles);
@@ -63,9 +66,10 @@ const Field& LinearWeighting::density() {
   for (int a = grid_.dimensions() - 1; a >= 0; --a) {
     const std::ptrdiff_t s = grid_.stride(a);
     for (int k = 0; k < 1 << a; ++k) {
-      for_each_fit(grid_, 2 * s, [s, out = scratch_[0], mean = sums_[k], slope = sums_[k + (1 << a)]](std::ptrdiff_t at) {
-        out[at] = spread(mean + at, s) - change_across(slope + at, s);
-      });
+      for_each_fit(grid_, 2 * s,
+                   [s, out = scratch_[0], mean = sums_[k], slope = sums_[k + (1 << a)]](std::ptrdiff_t at) {
+                     out[at] = spread(mean + at, s) - change_across(slope + at, s);
+                   });
       std::copy_n(scratch_[0], grid_.padded_size(), sums_[k]);
     }
   }
@@ -79,7 +83,8 @@ void LinearWeighting::spread_force(const Field& potential) {
   std::copy_n(phi, grid_.padded_size(), sharp);
   for (int a = 0; a < grid_.dimensions(); ++a) {
     const std::ptrdiff_t s = grid_.stride(a);
-    for_each_fit(grid_, s, [=](std::ptrdiff_t at) { sharp[at] -= (phi[at + s] - 2 * phi[at] + phi[at - s]) / 12; });
+    for_each_fit(grid_, s,
+                 [=](std::ptrdiff_t at) { sharp[at] -= (phi[at + s] - 2 * phi[at] + phi[at - s]) / 12; });
   }
   for (const Cell& cell : grid_.cells()) write(gradient(grid_, sharp + cell.at), force_, cell.at);
   force_.fill_halo();
@@ -92,7 +97,8 @@ void LinearWeighting::spread_force(const Field& potential) {
       for (int k = first; k < first + (1 << a); ++k) {
         std::copy_n(coefficients_[k], grid_.padded_size(), scratch_[0]);
         for_each_fit(grid_, 2 * s,
-                     [s, in = scratch_[0], mean = coefficients_[k], slope = coefficients_[k + (1 << a)]](std::ptrdiff_t at) {
+                     [s, in = scratch_[0], mean = coefficients_[k],
+                      slope = coefficients_[k + (1 << a)]](std::ptrdiff_t at) {
                        mean[at] = spread(in + at, s);
                        slope[at] = change_across(in + at, s);
                      });
@@ -104,7 +110,8 @@ void LinearWeighting::spread_force(const Field& potential) {
 Impulse LinearWeighting::impulse(const Cell& cell, double time) const {
   Impulse impulse{};
   for (int a = 0; a < grid_.dimensions(); ++a) {
-    for (int k = 0; k < terms_; ++k) impulse[a][k] = static_cast<float>(time * coefficients_[a * terms_ + k][cell.at]);
+    for (int k = 0; k < terms_; ++k)
+      impulse[a][k] = static_cast<float>(time * coefficients_[a * terms_ + k][cell.at]);
   }
   return impulse;
 }

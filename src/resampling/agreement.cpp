@@ -29,11 +29,13 @@ Histograms histograms(const Particles& particles, const Maxwellian& frame) {
     for (int a = 0; a < 3; ++a) {
       const float* v = particles.velocity(a) + first;
       const auto lowest = static_cast<float>(frame.velocity[a] - reach * frame.thermal_speed());
-      for (std::size_t i = 0; i < size; ++i) places[a][i] = static_cast<std::int16_t>(static_cast<std::int32_t>((v[i] - lowest) * scale));
+      for (std::size_t i = 0; i < size; ++i)
+        places[a][i] = static_cast<std::int16_t>(static_cast<std::int32_t>((v[i] - lowest) * scale));
       for (std::size_t i = 0; i < size; ++i) {
         places[a][i] = std::clamp<std::int16_t>(places[a][i], 0, fine - 1);
         const auto inner = static_cast<std::int16_t>(places[a][i] / per_speed - reach + coarse / 2);
-        places[3][i] = static_cast<std::int16_t>(places[3][i] * coarse + std::clamp<std::int16_t>(inner, 0, coarse - 1));
+        places[3][i] =
+            static_cast<std::int16_t>(places[3][i] * coarse + std::clamp<std::int16_t>(inner, 0, coarse - 1));
       }
     }
     const float* signs = particles.offset(0) + first;
@@ -59,13 +61,16 @@ bool agree(const Particles& old, const Particles& fresh, double gain, const Maxw
     for (int first = test * fine; first < (test < 3 ? (test + 1) * fine : bins); first += rows) {
       for (int row = 0; row < rows; ++row) {
         const int k = first + row;
-        const float miss = static_cast<float>(a[0][k] - a[1][k]) - weight * static_cast<float>(b[0][k] - b[1][k]);
-        const float variance = static_cast<float>(a[0][k] + a[1][k]) + weight * weight * static_cast<float>(b[0][k] + b[1][k]);
+        const float miss =
+            static_cast<float>(a[0][k] - a[1][k]) - weight * static_cast<float>(b[0][k] - b[1][k]);
+        const float variance =
+            static_cast<float>(a[0][k] + a[1][k]) + weight * weight * static_cast<float>(b[0][k] + b[1][k]);
         chi2[row] += miss * miss / (variance + 1e-20F);
         freedom += static_cast<int>((a[0][k] | a[1][k] | b[0][k] | b[1][k]) != 0);
       }
     }
-    if (std::accumulate(chi2.begin(), chi2.end(), 0.0) > freedom + sigmas * std::sqrt(2.0 * freedom)) return false;
+    if (std::accumulate(chi2.begin(), chi2.end(), 0.0) > freedom + sigmas * std::sqrt(2.0 * freedom))
+      return false;
   }
   return true;
 }

@@ -52,7 +52,8 @@ void PairCanceller::cancel(Particles& particles, const Maxwellian& frame, Random
     std::uint64_t key = 1;
     for (int s = 0; s < streams; ++s) {
       const float value = s < 3 ? particles.stream(s)[i] : std::abs(particles.stream(s)[i]);
-      const auto bin = static_cast<std::int32_t>(std::min(65535.0F, std::max(0.0F, value * scale[s] + shift[s])));
+      const auto bin =
+          static_cast<std::int32_t>(std::min(65535.0F, std::max(0.0F, value * scale[s] + shift[s])));
       key = (key << key_bits[s]) + bin;
     }
     std::size_t slot = key * 0x9e3779b97f4a7c15U >> std::countl_zero(slots - 1);

@@ -10,7 +10,8 @@
 namespace devia {
 namespace {
 
-/// Boxes in velocity that each hold the same share of M. Negative particles take their mass from their own box.
+/// Boxes in velocity that each hold the same share of M. Negative particles take their mass from their own
+/// box.
 class Boxes {
  public:
   Boxes(const Maxwellian& maxwellian, int side) : maxwellian_(maxwellian), side_(side) {
@@ -48,11 +49,12 @@ class Boxes {
 
 }  // namespace
 
-void renew_coarse(const Maxwellian& maxwellian, const Particles& signed_particles, double density, double count,
-                  Random& random, Particles& coarse) {
+void renew_coarse(const Maxwellian& maxwellian, const Particles& signed_particles, double density,
+                  double count, Random& random, Particles& coarse) {
   constexpr double per_box = 8;  // signed particles that carry as much mass as M has in a box, at least
   const double share = density / maxwellian.density;  // of the cell's mass, in one signed particle
-  const Boxes boxes(maxwellian, static_cast<int>(std::clamp(std::cbrt(std::min(1 / (share * per_box), 8 * count)), 1.0, 16.0)));
+  const Boxes boxes(maxwellian, static_cast<int>(std::clamp(
+                                    std::cbrt(std::min(1 / (share * per_box), 8 * count)), 1.0, 16.0)));
 
   std::vector<double> from_maxwellian(boxes.count(), 1.0 / boxes.count());
   std::vector<double> positive(boxes.count());
@@ -69,7 +71,8 @@ void renew_coarse(const Maxwellian& maxwellian, const Particles& signed_particle
   double total = 0;
   std::vector<double> survival(boxes.count(), 1);
   for (int box = 0; box < boxes.count(); ++box) {
-    if (from_maxwellian[box] < 0 && positive[box] > 0) survival[box] = std::max(0.0, 1 + from_maxwellian[box] / positive[box]);
+    if (from_maxwellian[box] < 0 && positive[box] > 0)
+      survival[box] = std::max(0.0, 1 + from_maxwellian[box] / positive[box]);
     from_maxwellian[box] = std::max(from_maxwellian[box], 0.0);
     total += from_maxwellian[box] + survival[box] * positive[box];
   }
@@ -88,7 +91,9 @@ void renew_coarse(const Maxwellian& maxwellian, const Particles& signed_particle
   for (std::size_t i = 0; i < box_of.size(); ++i) {
     if (signed_particles.negative(i)) continue;
     for (owed += scale * share * survival[box_of[i]]; owed >= 1; --owed) {
-      coarse.add({signed_particles.velocity(0)[i], signed_particles.velocity(1)[i], signed_particles.velocity(2)[i]}, offsets());
+      coarse.add(
+          {signed_particles.velocity(0)[i], signed_particles.velocity(1)[i], signed_particles.velocity(2)[i]},
+          offsets());
     }
   }
   match_maxwellian(coarse, maxwellian);

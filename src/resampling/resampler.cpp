@@ -12,11 +12,12 @@ namespace {
 /// Particles beyond this many thermal speeds stay as they are: collisions smooth them too slowly.
 constexpr double fast = 7;
 
-/// The counts from which each larger basis is tried first. Each mode brings its own noise, so a basis must be well
-/// smaller than the count to lower it; what the third one drops shows only at very low noise.
+/// The counts from which each larger basis is tried first. Each mode brings its own noise, so a basis must be
+/// well smaller than the count to lower it; what the third one drops shows only at very low noise.
 constexpr std::array<std::size_t, 3> larger_basis_from{400, 1200, 20000};
 
-/// Bounds the basis in the tails. A larger value holds them better, but from about 20 on it amplifies their noise.
+/// Bounds the basis in the tails. A larger value holds them better, but from about 20 on it amplifies their
+/// noise.
 constexpr double kappa = 11;
 
 }  // namespace
@@ -32,7 +33,8 @@ Resampler::Resampler(const Config::Resampling& settings, const Box& box, const S
 
 bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
   if (particles.empty()) return true;
-  auto basis = bases_.begin() + (std::ranges::upper_bound(larger_basis_from, particles.size()) - larger_basis_from.begin());
+  auto basis = bases_.begin() +
+               (std::ranges::upper_bound(larger_basis_from, particles.size()) - larger_basis_from.begin());
 
   if (choice_ == ResamplingBasis::automatic) {
     for (; job.smoothed && basis != bases_.end(); ++basis) {
@@ -64,8 +66,8 @@ void Resampler::project(const Particles& particles, const Basis& basis, const Jo
   sampler_.emit(basis, modes, job.tilt, job.frame, job.density / job.gain, random, fresh_);
 }
 
-/// The series rings into the corners of its box, where particles would be very fast. So it stands for the slow
-/// ones alone, and what it puts beyond their speed is dropped.
+/// The series rings into the corners of its box, where particles would be very fast. So it stands for the
+/// slow ones alone, and what it puts beyond their speed is dropped.
 void Resampler::transform(const Particles& particles, const Job& job, Random& random) {
   constexpr double reach = 4.5;
   Particles slow(particles.dimensions());

@@ -31,8 +31,8 @@ void merge(const Census& from, Census& to) {
   to.events.flags |= from.events.flags;
   to.closure_power += from.closure_power;
   using P = Census::Peaks;
-  for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure, &P::relaxation_rate,
-                          &P::signed_share, &P::smoothing, &P::rank_cost}) {
+  for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure,
+                          &P::relaxation_rate, &P::signed_share, &P::smoothing, &P::rank_cost}) {
     raise(to.peaks.*peak, from.peaks.*peak);
   }
 }
@@ -86,7 +86,8 @@ double field_energy_density(const Field& potential, std::ptrdiff_t at) {
   return -phi[0] * laplacian / 2;
 }
 
-void note_cell(const Config& config, const State& state, const Cell& cell, const Maxwellian& m, Census& census) {
+void note_cell(const Config& config, const State& state, const Cell& cell, const Maxwellian& m,
+               Census& census) {
   Census::Peaks& peaks = census.peaks;
   const Box& box = config.grid;
   double transport = 0;
@@ -146,7 +147,8 @@ double collision_rate(const Config::Collisions& collisions, const Maxwellian& ma
 }
 
 double cost_of(const State& state, const Cell& cell) {
-  return cost_of_cell + static_cast<double>(state.particles[cell.local].size() + state.coarse[cell.local].size());
+  return cost_of_cell +
+         static_cast<double>(state.particles[cell.local].size() + state.coarse[cell.local].size());
 }
 
 double mean_rank_cost(const Census& census, const Grid& grid) {

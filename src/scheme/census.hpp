@@ -41,8 +41,8 @@ struct Census {
   Totals totals;
   Events events;
   Peaks peaks;
-  /// Σ over the cells of the squared stress and heat flux modes, in particles. Noise alone makes it a few tens
-  /// times the count.
+  /// Σ over the cells of the squared stress and heat flux modes, in particles. Noise alone makes it a few
+  /// tens times the count.
   Count closure_power = 0;
 
   Count signed_count() const { return totals.positive + totals.negative; }

@@ -11,8 +11,9 @@ double bytes_per_cell(const Config& config) {
   const Box& box = config.grid;
   double padding = 1;  // by the halo
   for (int a = 0; a < box.dimensions; ++a) padding *= 1 + 2.0 * Grid::halo / box.cells[a];
-  const double numbers = config.run.method == Method::hdp ? 120 : 80 + (1 + box.dimensions) * (1 << box.dimensions);
-  const double slack = 3 * Particles::slack * sizeof(float) * (3 + box.dimensions);
+  const double numbers =
+      config.run.method == Method::hdp ? 120 : 80 + (1 + box.dimensions) * (1 << box.dimensions);
+  const double slack = 4 * Particles::slack * sizeof(float) * (3 + box.dimensions);
   const double solver = config.field.solver == FieldSolver::multigrid ? 600 : 0;
   return solver + sizeof(double) * numbers * padding + sizeof(Cell) + 2 * sizeof(Particles) + slack;
 }
@@ -28,6 +29,11 @@ Forecast forecast(const Config& config, MPI_Comm comm) {
   result.step = std::min(longest_step(config, peaks), config.output.interval);
   result.weight = state.clock.weight;
   result.particles = outlook.mass() / result.weight;
+  // Noise keeps up about a hundred signed particles a cell, whatever the aim.
+  if (config.run.method == Method::hdp && !config.particles.weight &&
+      config.collisions.model != CollisionModel::bgk) {
+    result.particles = std::max(result.particles, 100 * static_cast<double>(config.grid.cell_count()));
+  }
   const Kernel kernel = config.collisions.kernel;
   if (config.run.method == Method::hdp && config.collisions.model == CollisionModel::landau &&
       kernel != Kernel::automatic && kernel != Kernel::langevin) {
@@ -35,7 +41,8 @@ Forecast forecast(const Config& config, MPI_Comm comm) {
   }
   // Room to grow, and the particles in transit, add half.
   const double bytes_per_particle = 1.5 * sizeof(float) * (3 + config.grid.dimensions);
-  result.bytes = result.particles * bytes_per_particle + bytes_per_cell(config) * static_cast<double>(config.grid.cell_count());
+  result.bytes = result.particles * bytes_per_particle +
+                 bytes_per_cell(config) * static_cast<double>(config.grid.cell_count());
   return result;
 }
 

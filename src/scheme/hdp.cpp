@@ -92,7 +92,8 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
   kick(coarse, half_kick);
   laps.finished(Phase::push);
 
-  SignedCollisions::Job job{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
+  SignedCollisions::Job job{m, state_.clock.weight / config_.grid.cell_volume(),
+                            read<13>(state_.carry, cell.at),
                             moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)};
   for (double& moment : job.drive) moment *= dt;
   SignedCollisions::Outcome outcome;
@@ -112,8 +113,8 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
 }
 
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.
-void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt, SignedCollisions::Outcome& outcome,
-                      Random& random) {
+void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt,
+                      SignedCollisions::Outcome& outcome, Random& random) {
   Particles& particles = state_.particles[cell.local];
   const Basis& basis = *outcome.basis;
   Modes& source = outcome.expected.source;
@@ -125,8 +126,8 @@ void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double
   for (double& value : emission.values) value /= dt;
   write(emission.values, next_emission_, cell.at);
 
-  // Noise in the low moments is owed back, and paid off over a natural step: to pay more often costs more particles.
-  // The next drift takes `handed` away again, so the conserved moments should end at half of it.
+  // Noise in the low moments is owed back, and paid off over a natural step: to pay more often costs more
+  // particles. The next drift takes `handed` away again, so the conserved moments should end at half of it.
   const LowMoments handed = handed_to_fluid(cell, m, dt);
   LowMoments correction;
   LowMoments carry;
@@ -134,12 +135,14 @@ void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double
     const double owed = -diligence * outcome.noise[k];
     carry[k] = (1 - pace_) * (job.carry[k] + owed);
     correction[k] = owed - carry[k];
-    if (k < conserved_modes) correction[k] += handed[k] - pace_ * pull * (outcome.expected.end[k] + handed[k] / 2);
+    if (k < conserved_modes)
+      correction[k] += handed[k] - pace_ * pull * (outcome.expected.end[k] + handed[k] / 2);
   }
   basis.add_low(correction, source);
 
   const std::size_t first = particles.size();
-  sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, m.temperature, dt), m, density, random, particles);
+  sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, m.temperature, dt), m, density, random,
+                particles);
 
   const LowMoments wanted = basis.low(source);
   const LowMoments emitted = measure_low(particles, m, density, first);
@@ -157,7 +160,8 @@ LowMoments Hdp::handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt
   const Vec3 force{rate[1], rate[2], rate[3]};
   const double factor = -dt / m.thermal_speed();
   const double heating = rate[4] - dot(m.velocity, force);
-  return {0, factor * force[0], factor * force[1], factor * force[2], -dt * heating * std::sqrt(2.0 / 3) / m.temperature};
+  return {0, factor * force[0], factor * force[1], factor * force[2],
+          -dt * heating * std::sqrt(2.0 / 3) / m.temperature};
 }
 
 void Hdp::share_closure() {
@@ -171,12 +175,13 @@ void Hdp::observe(Observables& observables) {
   }
 }
 
-/// The particles have drifted half a step past the clock, so this goes back between their moments now and those
-/// before the drift. The weights are exact for a linear relaxation: ½ and ½ without collisions, and
+/// The particles have drifted half a step past the clock, so this goes back between their moments now and
+/// those before the drift. The weights are exact for a linear relaxation: ½ and ½ without collisions, and
 /// Navier–Stokes at the clock's time when they are stiff.
 Closure Hdp::closure_now(const Cell& cell) const {
   const Maxwellian m = read_primitive(fluid_.now(), cell.at);
-  LowMoments moments = measure_low(state_.particles[cell.local], m, state_.clock.weight / config_.grid.cell_volume());
+  LowMoments moments =
+      measure_low(state_.particles[cell.local], m, state_.clock.weight / config_.grid.cell_volume());
   for (std::size_t k = 0; k < moments.size(); ++k) moments[k] += state_.carry[static_cast<int>(k)][cell.at];
   Closure closure = closure_of(moments, m.temperature);
   if (!stepped_) return closure;
@@ -184,7 +189,8 @@ Closure Hdp::closure_now(const Cell& cell) const {
   const double dt = state_.clock.dt;
   const Vec3 force = gradient(grid_, fluid_.midpoint_potential()[0] + cell.at);
   Vec3 shift{};
-  for (int a = 0; a < 3; ++a) shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - force[a] * dt / 2;
+  for (int a = 0; a < 3; ++a)
+    shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - force[a] * dt / 2;
   Closure settled = read_closure(settled_, cell.at);
   settled.shift_frame(shift);
   const Closure drive_now = drive(fluid_.now(), cell.at);

@@ -22,7 +22,8 @@ class Hdp final : public Scheme {
   void drift_to_midpoint(double dt);
   void advance_cells(double dt, Census::Events& events);
   void advance_cell(const Cell& cell, double dt, Laps& laps);
-  void add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt, SignedCollisions::Outcome& outcome, Random& random);
+  void add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt,
+                   SignedCollisions::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
   void share_closure();
   Closure closure_now(const Cell& cell) const;
@@ -37,7 +38,7 @@ class Hdp final : public Scheme {
   PopulationControl population_;
   Migration migration_;
   Field next_emission_;
-  Field settled_;  ///< stress and heat flux after the collisions, before the drift
+  Field settled_;    ///< stress and heat flux after the collisions, before the drift
   double pace_ = 1;  ///< this step over the natural one
   bool stepped_ = false;
 };

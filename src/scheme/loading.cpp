@@ -17,7 +17,8 @@ std::size_t first_point(double count, std::size_t population, Random& random) {
 
 std::array<float, 3> offsets(const Patch& patch, const QuietPoint& point) {
   std::array<float, 3> offset{};
-  for (int a = 0; a < 3; ++a) offset[a] = std::min(patch.corner[a] + patch.width[a] * point.offset[a], 1 - 0x1p-24F);
+  for (int a = 0; a < 3; ++a)
+    offset[a] = std::min(patch.corner[a] + patch.width[a] * point.offset[a], 1 - 0x1p-24F);
   return offset;
 }
 
@@ -60,7 +61,8 @@ double total(const std::vector<Bell>& bells, const Vec3& v) {
 
 double deviation_mass(const Patch& patch) {
   double mass = 0;
-  for (const Gaussian& g : patch.populations) mass += g.density * std::min(1.5, 0.7 * g.distance(patch.maxwellian));
+  for (const Gaussian& g : patch.populations)
+    mass += g.density * std::min(1.5, 0.7 * g.distance(patch.maxwellian));
   return mass;
 }
 
@@ -74,7 +76,8 @@ void Loader::load_deviation(const Patch& patch, double density, Random& random, 
   std::vector<Bell> proposals;
   std::vector<double> counts;
   const auto propose = [&](const Gaussian& g, double sign, double mass) {
-    const double closeness = std::max(0.0, 1 - mass / g.density);  // a small difference reaches far into the tails
+    const double closeness =
+        std::max(0.0, 1 - mass / g.density);  // a small difference reaches far into the tails
     counts.push_back(std::ceil(oversampling * mass / density));
     deviation.emplace_back(g, sign * g.density / density, 1);
     proposals.emplace_back(g, counts.back(), 1 + 0.8 * closeness);
@@ -101,7 +104,8 @@ void Loader::load_deviation(const Patch& patch, double density, Random& random, 
   }
 }
 
-void Loader::load_whole(const Patch& patch, double density, double dither, Random& random, Particles& particles) {
+void Loader::load_whole(const Patch& patch, double density, double dither, Random& random,
+                        Particles& particles) {
   constexpr std::size_t matched_from = 32;  // fewer would lose their tails
   for (std::size_t k = 0; k < patch.populations.size(); ++k) {
     const Gaussian& g = patch.populations[k];

@@ -7,8 +7,8 @@
 
 namespace devia {
 
-/// The quiet start. Well-filled cells all use the same run of quiet points, so what noise is left is the same in
-/// each, and drives no wave. `density` is what one particle adds to its patch.
+/// The quiet start. Well-filled cells all use the same run of quiet points, so what noise is left is the same
+/// in each, and drives no wave. `density` is what one particle adds to its patch.
 class Loader {
  public:
   Loader(std::uint64_t seed, int dimensions) : points_(seed), scratch_(dimensions) {}

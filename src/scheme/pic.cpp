@@ -9,7 +9,8 @@
 namespace devia {
 namespace {
 
-/// The longest sub-step of the binary kernel, in collision times, and the most of them: by then a cell is Maxwellian.
+/// The longest sub-step of the binary kernel, in collision times, and the most of them: by then a cell is
+/// Maxwellian.
 constexpr double binary_substep = 0.25;
 constexpr double most_substeps = 256;
 
@@ -43,7 +44,8 @@ Census::Events Pic::step(const Stride& stride, const Census& /*census*/) {
   state_.potential = leading_potential_;
   solve_field();
   double* phi = state_.potential[0];
-  for (std::size_t at = 0; at < grid_.padded_size(); ++at) phi[at] = (phi[at] + leading_potential_[0][at]) / 2;
+  for (std::size_t at = 0; at < grid_.padded_size(); ++at)
+    phi[at] = (phi[at] + leading_potential_[0][at]) / 2;
   stepped_ = true;
   return {.counted = true};
 }
@@ -91,7 +93,8 @@ void Pic::collide(const Cell& cell, double dt) {
   if (collisions == 0) return;
   Particles& particles = state_.particles[cell.local];
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
-  if (settings.model == CollisionModel::bgk) return Bgk(settings.bgk_scheme, collisions).collide(particles, random);
+  if (settings.model == CollisionModel::bgk)
+    return Bgk(settings.bgk_scheme, collisions).collide(particles, random);
   const double tau = std::min(collisions, most_substeps * binary_substep);
   const BinaryCollisions binary{settings.kernel, tau * m.temperature * m.thermal_speed(),
                                 static_cast<int>(std::ceil(tau / binary_substep))};
@@ -128,7 +131,8 @@ void Pic::observe(Observables& observables) {
     measure(cell, conserved, closure);
     if (stepped_) {
       for (int c = 0; c < 5; ++c) conserved[c] = (conserved[c] + fluid_before_[c][cell.at]) / 2;
-      for (int c = 0; c < closure_modes; ++c) closure.values[c] = (closure.values[c] + closure_before_[c][cell.at]) / 2;
+      for (int c = 0; c < closure_modes; ++c)
+        closure.values[c] = (closure.values[c] + closure_before_[c][cell.at]) / 2;
     }
     Maxwellian m = maxwellian_of(conserved);
     m.temperature = std::max(m.temperature, 0.0);

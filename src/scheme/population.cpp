@@ -40,13 +40,15 @@ Tilt tilt_of(const Field& closure, std::ptrdiff_t at, double temperature, double
   for (int a = 0; a < grid.dimensions(); ++a) {
     const std::ptrdiff_t s = grid.stride(a);
     Closure change;
-    for (int c = 0; c < closure_modes; ++c) change.values[c] = factor / 2 * (closure[c][at + s] - closure[c][at - s]);
+    for (int c = 0; c < closure_modes; ++c)
+      change.values[c] = factor / 2 * (closure[c][at + s] - closure[c][at - s]);
     tilt[a] = moments_of(change, temperature);
   }
   return tilt;
 }
 
-PopulationControl::PopulationControl(const Config& config, State& state, const Field& primitive, const Sampler& sampler)
+PopulationControl::PopulationControl(const Config& config, State& state, const Field& primitive,
+                                     const Sampler& sampler)
     : config_(config),
       grid_(primitive.grid()),
       state_(state),
@@ -57,8 +59,10 @@ void PopulationControl::apply(const Census& census, double dt, Census::Events& e
   Clock& clock = state_.clock;
   if (clock.step == 1 || clock.resampled_cells > 0) clock.resampled_count = census.signed_count();
   const Trigger cause = trigger(census);
-  Occasion occasion = cause == Trigger::none && clock.since_resampling < steps_between ? Occasion::recovering : Occasion::other;
-  if (cause != Trigger::none && census.peaks.smoothing >= smoothed_share * smoothing_time) occasion = Occasion::redrawn;
+  Occasion occasion = cause == Trigger::none && clock.since_resampling < steps_between ? Occasion::recovering
+                                                                                       : Occasion::other;
+  if (cause != Trigger::none && census.peaks.smoothing >= smoothed_share * smoothing_time)
+    occasion = Occasion::redrawn;
   const double gain = next_gain(config_, census, occasion, dt, clock);
   if (cause != Trigger::none || (clock.since_resampling > steps_between && clock.step % 16 == 0)) {
     std::ranges::for_each(state_.particles, &Particles::trim);  // while the counts are at their highest
@@ -97,7 +101,8 @@ PopulationControl::Trigger PopulationControl::trigger(const Census& census) cons
   if (short_of_partners(census) && (rested || config_.resampling.basis != ResamplingBasis::automatic)) {
     return Trigger::short_of_partners;
   }
-  const bool crowded = rested && static_cast<double>(census.signed_count()) > crowding * static_cast<double>(clock.resampled_count);
+  const bool crowded = rested && static_cast<double>(census.signed_count()) >
+                                     crowding * static_cast<double>(clock.resampled_count);
   return crowded ? Trigger::crowded : Trigger::none;
 }
 
@@ -106,7 +111,8 @@ bool PopulationControl::is_chosen(const Cell& cell, Trigger trigger) const {
   if (trigger != Trigger::short_of_partners) return trigger == Trigger::crowded;
   // The paper's N_d ≥ β N_c, with the mean N_c of this cell's density.
   const Clock& clock = state_.clock;
-  return config_.particles.coarse_ratio * signed_share(cell) * clock.coarse_weight >= config_.resampling.threshold * clock.weight;
+  return config_.particles.coarse_ratio * signed_share(cell) * clock.coarse_weight >=
+         config_.resampling.threshold * clock.weight;
 }
 
 double PopulationControl::signed_share(const Cell& cell) const {
@@ -133,16 +139,20 @@ void PopulationControl::resample(const Cell& cell, bool chosen, double gain, Cen
     multiply(particles, gain, random);
   }
   const LowMoments after = measure_low(particles, m, density / gain);
-  for (std::size_t k = 0; k < after.size(); ++k) state_.carry[static_cast<int>(k)][cell.at] += before[k] - after[k];
+  for (std::size_t k = 0; k < after.size(); ++k)
+    state_.carry[static_cast<int>(k)][cell.at] += before[k] - after[k];
 }
 
-/// The heaviest coarse particle that leaves the most crowded cell enough partners, unless that takes too many.
+/// The heaviest coarse particle that leaves the most crowded cell enough partners, unless that takes too
+/// many.
 double PopulationControl::affordable_coarse_weight(const Census& census, double signed_share) const {
   const Clock& clock = state_.clock;
   const double ratio = config_.particles.coarse_ratio;
   const double cell_mass = clock.mean_density * config_.grid.cell_volume();
-  const double per_cell = static_cast<double>(census.signed_count()) / static_cast<double>(config_.grid.cell_count());
-  return std::max(clock.weight / (ratio * signed_share), cell_mass / (most_partners * ratio * per_cell + fewest_partners));
+  const double per_cell =
+      static_cast<double>(census.signed_count()) / static_cast<double>(config_.grid.cell_count());
+  return std::max(clock.weight / (ratio * signed_share),
+                  cell_mass / (most_partners * ratio * per_cell + fewest_partners));
 }
 
 bool PopulationControl::short_of_partners(const Census& census) const {
@@ -152,7 +162,8 @@ bool PopulationControl::short_of_partners(const Census& census) const {
 void PopulationControl::keep_partners(const Census& census, Trigger trigger, double dt) {
   Clock& clock = state_.clock;
   const double margin = config_.resampling.margin;
-  const double interval = config_.resampling.sync_interval.value_or(steps_between_renewals * natural_step(config_, census.peaks, dt));
+  const double interval = config_.resampling.sync_interval.value_or(steps_between_renewals *
+                                                                    natural_step(config_, census.peaks, dt));
   bool renew = clock.coarse_weight == 0 || clock.since_renewal + dt / 2 > interval;
   if (!renew && trigger == Trigger::none) renew = short_of_partners(census);
   if (!renew && trigger != Trigger::none) {
@@ -171,7 +182,8 @@ void PopulationControl::keep_partners(const Census& census, Trigger trigger, dou
     Random random(config_.run.seed, clock.step, cell.number, Purpose::renewal);
     const Maxwellian m = read_primitive(primitive_, cell.at);
     Particles& coarse = state_.coarse[cell.local];
-    renew_coarse(m, state_.particles[cell.local], clock.weight / volume, m.density * volume / clock.coarse_weight, random, coarse);
+    renew_coarse(m, state_.particles[cell.local], clock.weight / volume,
+                 m.density * volume / clock.coarse_weight, random, coarse);
     coarse.trim();
   }
 }

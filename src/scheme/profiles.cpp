@@ -40,7 +40,8 @@ Closure closure_of(const std::vector<Gaussian>& populations, const Maxwellian& m
   std::array<Vec3, 3> pressure{};
   Vec3 heat_flux{};
   for (const Gaussian& g : populations) {
-    const Vec3 drift{g.velocity[0] - m.velocity[0], g.velocity[1] - m.velocity[1], g.velocity[2] - m.velocity[2]};
+    const Vec3 drift{g.velocity[0] - m.velocity[0], g.velocity[1] - m.velocity[1],
+                     g.velocity[2] - m.velocity[2]};
     const double spread = dot(drift, drift) + g.temperature[0] + g.temperature[1] + g.temperature[2];
     for (int i = 0; i < 3; ++i) {
       for (int j = 0; j < 3; ++j) pressure[i][j] += g.density * drift[i] * drift[j];
@@ -59,12 +60,14 @@ Closure closure_of(const std::vector<Gaussian>& populations, const Maxwellian& m
 double Gaussian::distance(const Maxwellian& m) const {
   double squared = 0;
   for (int a = 0; a < 3; ++a) {
-    squared += square(velocity[a] - m.velocity[a]) / m.temperature + square(std::log(temperature[a] / m.temperature)) / 2;
+    squared += square(velocity[a] - m.velocity[a]) / m.temperature +
+               square(std::log(temperature[a] / m.temperature)) / 2;
   }
   return std::sqrt(squared);
 }
 
-Profiles::Profiles(const Config& config) : config_(config), patches_{Patch{{0, 0, 0}, {1, 1, 1}, {}, {}, {}}} {
+Profiles::Profiles(const Config& config)
+    : config_(config), patches_{Patch{{0, 0, 0}, {1, 1, 1}, {}, {}, {}}} {
   for (int a = 0; a < config.grid.dimensions; ++a) {
     if (std::ranges::none_of(config.initial, [&](const Population& p) { return depends_on(p, a); })) continue;
     for (std::size_t k = 0, count = patches_.size(); k < count; ++k) {
@@ -86,7 +89,8 @@ const std::vector<Patch>& Profiles::patches(const Cell& cell) {
   for (Patch& patch : patches_) {
     Vec3 position{};
     for (int a = 0; a < config_.grid.dimensions; ++a) {
-      position[a] = (cell.index[a] + 0.5 + gauss * (patch.corner[a] + patch.width[a] / 2 - 0.5)) * config_.grid.spacing(a);
+      position[a] = (cell.index[a] + 0.5 + gauss * (patch.corner[a] + patch.width[a] / 2 - 0.5)) *
+                    config_.grid.spacing(a);
     }
     evaluate(position, patch);
     patch.maxwellian = maxwellian_of(patch.populations);
@@ -100,15 +104,18 @@ void Profiles::evaluate(const Vec3& position, Patch& patch) const {
   for (const Population& population : config_.initial) {
     const std::string& section = population.section;
     Gaussian g{population.density(position), {}, {}};
-    if (!(g.density >= 0 && std::isfinite(g.density))) refuse(config_, section + ".density", g.density, position);
+    if (!(g.density >= 0 && std::isfinite(g.density)))
+      refuse(config_, section + ".density", g.density, position);
     if (g.density == 0) continue;
     for (int a = 0; a < 3; ++a) {
       g.velocity[a] = population.velocity[a](position);
       g.temperature[a] = population.temperature[a](position);
-      if (!std::isfinite(g.velocity[a])) refuse(config_, section + ".velocity_" + "xyz"[a], g.velocity[a], position);
+      if (!std::isfinite(g.velocity[a]))
+        refuse(config_, section + ".velocity_" + "xyz"[a], g.velocity[a], position);
       if (!(g.temperature[a] > 0 && std::isfinite(g.temperature[a]))) {
         const std::string key = section + ".temperature_" + "xyz"[a];
-        refuse(config_, config_.origins.contains(key) ? key : section + ".temperature", g.temperature[a], position);
+        refuse(config_, config_.origins.contains(key) ? key : section + ".temperature", g.temperature[a],
+               position);
       }
     }
     patch.populations.push_back(g);

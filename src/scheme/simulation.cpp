@@ -26,7 +26,9 @@ constexpr double paying_share = 0.7;
 
 struct Simulation::Parts {
   Parts(Config settings, MPI_Comm comm)
-      : config(std::move(settings)), grid(std::make_unique<Grid>(config.grid, comm)), state(std::make_unique<State>(*grid)) {}
+      : config(std::move(settings)),
+        grid(std::make_unique<Grid>(config.grid, comm)),
+        state(std::make_unique<State>(*grid)) {}
 
   void make_scheme();
   void balance();
@@ -81,18 +83,22 @@ void Simulation::Parts::balance() {
 
 void Simulation::Parts::advise() {
   const Clock& clock = state->clock;
-  const double share = static_cast<double>(census.signed_count()) * clock.weight /
-                       (clock.mean_density * config.grid.cell_volume() * static_cast<double>(config.grid.cell_count()));
+  const double share =
+      static_cast<double>(census.signed_count()) * clock.weight /
+      (clock.mean_density * config.grid.cell_volume() * static_cast<double>(config.grid.cell_count()));
   if (config.run.method == Method::hdp && share > paying_share && !std::exchange(advised_pic, true)) {
-    warnings.push_back(
-        fmt::format("at t = {:g} the plasma is far from Maxwellian: the signed particles weigh {:.0f} % of its mass, "
-                    "so they gain little. Try run.method = pic",
-                    clock.time, 100 * share));
+    warnings.push_back(fmt::format(
+        "at t = {:g} the plasma is far from Maxwellian: the signed particles weigh {:.0f} % of its mass, "
+        "so they gain little. Try run.method = pic",
+        clock.time, 100 * share));
   }
-  const double per_cell = static_cast<double>(census.signed_count()) / static_cast<double>(config.grid.cell_count());
-  if (per_cell > 3 * config.particles.per_cell && held_up_by_noise(config, census) && !std::exchange(advised_count, true)) {
-    warnings.push_back(fmt::format("at t = {:g} noise alone keeps up {:.0f} signed particles a cell. Raise particles.per_cell",
-                                   clock.time, per_cell));
+  const double per_cell =
+      static_cast<double>(census.signed_count()) / static_cast<double>(config.grid.cell_count());
+  if (per_cell > 3 * config.particles.per_cell && held_up_by_noise(config, census) &&
+      !std::exchange(advised_count, true)) {
+    warnings.push_back(fmt::format(
+        "at t = {:g} noise alone keeps up {:.0f} signed particles a cell. Raise particles.per_cell",
+        clock.time, per_cell));
   }
   if (census.events.blurred_cells > 0 && !std::exchange(advised_basis, true)) {
     warnings.push_back(
@@ -111,7 +117,8 @@ Simulation::Simulation(const Config& config, MPI_Comm comm) : parts_(std::make_u
   parts_->make_scheme();
 }
 
-Simulation::Simulation(const Config& config, MPI_Comm comm, const std::function<void(const Grid&, State&)>& restore)
+Simulation::Simulation(const Config& config, MPI_Comm comm,
+                       const std::function<void(const Grid&, State&)>& restore)
     : parts_(std::make_unique<Parts>(config, comm)) {
   const auto scope = parts_->timers.scope(Phase::setup);
   restore(*parts_->grid, *parts_->state);
@@ -122,7 +129,8 @@ Simulation::~Simulation() = default;
 
 unsigned Simulation::step(double target, unsigned flags) {
   Parts& p = *parts_;
-  if (!(target > time())) throw InputError(fmt::format("cannot step to t = {:g} from t = {:g}", target, time()));
+  if (!(target > time()))
+    throw InputError(fmt::format("cannot step to t = {:g} from t = {:g}", target, time()));
   p.balance();
 
   Clock& clock = p.state->clock;
@@ -140,7 +148,8 @@ unsigned Simulation::step(double target, unsigned flags) {
   if (p.census.events.bad_cell != Census::no_cell) {
     const Index3 cell = p.config.grid.cell(p.census.events.bad_cell);
     throw RunError(fmt::format(
-        "step {} (t = {:g}), cell ({}): the density or the temperature has turned negative or non-finite. Try more "
+        "step {} (t = {:g}), cell ({}): the density or the temperature has turned negative or non-finite. "
+        "Try more "
         "particles, a shorter time.step, or run.method = pic",
         clock.step, clock.time, fmt::join(cell.begin(), cell.begin() + p.config.grid.dimensions, ", ")));
   }

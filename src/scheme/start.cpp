@@ -34,10 +34,12 @@ double fed_density(const Config& config, const State& state, const Cell& cell) {
     longest = std::max(longest, box.length[a]);
   }
   // The mean density has nine digits, which a smaller charge cannot be told from.
-  rate2 += square(plasma_frequency * std::max(0.0, std::abs(m.density / state.clock.mean_density - 1) - 1e-8));
+  rate2 +=
+      square(plasma_frequency * std::max(0.0, std::abs(m.density / state.clock.mean_density - 1) - 1e-8));
   const bool landau = config.collisions.model == CollisionModel::landau;
   const double crossing_rate = 2 * std::numbers::pi * m.thermal_speed() / longest;
-  const double loss_rate = collision_rate(config.collisions, m) * (landau ? 0.15 : 1) + std::max(crossing_rate, plasma_frequency / 2);
+  const double loss_rate = collision_rate(config.collisions, m) * (landau ? 0.15 : 1) +
+                           std::max(crossing_rate, plasma_frequency / 2);
   return m.density * std::min(1.0, 0.5 * std::sqrt(rate2) / loss_rate);
 }
 
@@ -115,7 +117,8 @@ void start_particles(const Config& config, const Outlook& outlook, State& state)
   const Grid& grid = state.fluid.grid();
   Profiles profiles(config);
   Loader loader(config.run.seed, grid.dimensions());
-  if (config.run.method == Method::pic) return together(grid.comm(), [&] { load_pic(config, profiles, loader, state); });
+  if (config.run.method == Method::pic)
+    return together(grid.comm(), [&] { load_pic(config, profiles, loader, state); });
   if (!profiles.deviates()) return;
 
   together(grid.comm(), [&] { load_signed(config, profiles, loader, state); });

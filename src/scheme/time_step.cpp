@@ -15,7 +15,8 @@ double plasma_frequency(const Config& config, const Census::Peaks& peaks) {
 }
 
 bool explicit_bgk(const Config& config) {
-  return config.collisions.model == CollisionModel::bgk && config.collisions.bgk_scheme == BgkScheme::forward_euler;
+  return config.collisions.model == CollisionModel::bgk &&
+         config.collisions.bgk_scheme == BgkScheme::forward_euler;
 }
 
 struct Limit {
@@ -25,10 +26,11 @@ struct Limit {
 
 Limit stable_step(const Config& config, const Census::Peaks& peaks) {
   const double transport = config.run.method == Method::hdp ? 1.38 / peaks.transport_rate : HUGE_VAL;
-  return std::min({Limit{transport, "transport across a cell"},
-                   Limit{1 / plasma_frequency(config, peaks), "the plasma frequency"},
-                   Limit{explicit_bgk(config) ? 1 / config.collisions.frequency : HUGE_VAL, "explicit BGK collisions"}},
-                  [](const Limit& a, const Limit& b) { return a.step < b.step; });
+  return std::min(
+      {Limit{transport, "transport across a cell"},
+       Limit{1 / plasma_frequency(config, peaks), "the plasma frequency"},
+       Limit{explicit_bgk(config) ? 1 / config.collisions.frequency : HUGE_VAL, "explicit BGK collisions"}},
+      [](const Limit& a, const Limit& b) { return a.step < b.step; });
 }
 
 double accurate_step(const Config& config, const Census::Peaks& peaks) {
@@ -36,7 +38,8 @@ double accurate_step(const Config& config, const Census::Peaks& peaks) {
   double step = std::min(courant / peaks.transport_rate, 0.125 / plasma_frequency(config, peaks));
   const bool landau = config.collisions.model == CollisionModel::landau;
   if (config.run.method == Method::pic) {
-    // Free flight between collision steps adds a viscosity p Δt/2. Past the floor, `hdp` is the method to use.
+    // Free flight between collision steps adds a viscosity p Δt/2. Past the floor, `hdp` is the method to
+    // use.
     step = std::clamp((landau ? 2 : 0.5) / peaks.collision_rate, std::isfinite(step) ? step / 8 : 0, step);
   } else if (landau) {
     step = std::min(step, 0.25 / peaks.relaxation_rate);  // Q(f_d, f_d) is explicit
@@ -71,7 +74,8 @@ Stride next_stride(const Clock& clock, double target, double longest) {
   double steps = std::max(1.0, std::ceil(remaining / longest - tolerance));
   if (clock.dt > 0 && clock.dt <= longest * (1 + tolerance)) {
     const double as_before = std::round(remaining / clock.dt);
-    if (as_before >= 1 && as_before <= 1.1 * steps && std::abs(remaining / clock.dt - as_before) < tolerance) {
+    if (as_before >= 1 && as_before <= 1.1 * steps &&
+        std::abs(remaining / clock.dt - as_before) < tolerance) {
       return {clock.dt, as_before == 1};
     }
   }

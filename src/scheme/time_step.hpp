@@ -7,8 +7,8 @@ namespace devia {
 /// The longest step that `time.step` allows now. A given step is shortened only if it has turned unstable.
 double longest_step(const Config& config, const Census::Peaks& peaks);
 
-/// What `time.step = auto` takes, or `dt` if that is longer or nothing limits it. Upkeep of the particles is paced
-/// in these, so that a shorter step does not bring more of it.
+/// What `time.step = auto` takes, or `dt` if that is longer or nothing limits it. Upkeep of the particles is
+/// paced in these, so that a shorter step does not bring more of it.
 double natural_step(const Config& config, const Census::Peaks& peaks, double dt);
 
 /// Throws InputError if a given `time.step` is unstable.

@@ -50,7 +50,8 @@ SmallMatrix Basis::orthonormalise(int l) const {
   for (int i = 0; i < grid.points; ++i) {
     const auto values = monomials(l, grid.speed(i));
     const double weight = grid.weight(i);
-    for (int j = 0; j < size * size; ++j) gram[j / size][j % size] += weight * values[j / size] * values[j % size];
+    for (int j = 0; j < size * size; ++j)
+      gram[j / size][j % size] += weight * values[j / size] * values[j % size];
   }
   const auto product = [&](const auto& a, const auto& b) {
     double total = 0;

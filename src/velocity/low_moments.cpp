@@ -10,7 +10,8 @@ HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
 /// Sums of sign times 1, c_i, c_i², c_x c_y, c_x c_z, c_y c_z and c_i c².
-std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellian& maxwellian, std::size_t first) {
+std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellian& maxwellian,
+                                     std::size_t first) {
   constexpr std::size_t batch = 4096;  // float32 sums stay accurate over this many particles
   const Streams<const float> streams(particles);
   const Frame frame(maxwellian);
@@ -55,12 +56,14 @@ const double root12 = std::sqrt(12.0);
 
 }  // namespace
 
-LowMoments measure_low(const Particles& particles, const Maxwellian& frame, double density, std::size_t first) {
+LowMoments measure_low(const Particles& particles, const Maxwellian& frame, double density,
+                       std::size_t first) {
   if (first >= particles.size()) return {};
   const auto s = HWY_DYNAMIC_DISPATCH(sum_monomials)(particles, frame, first);
   const double c2 = s[4] + s[5] + s[6];
-  LowMoments moments{s[0], s[1], s[2], s[3], (c2 - 3 * s[0]) / root6, (s[4] - s[5]) / 2, (3 * s[6] - c2) / root12,
-                     s[7], s[8], s[9]};
+  LowMoments moments{
+      s[0], s[1], s[2], s[3], (c2 - 3 * s[0]) / root6, (s[4] - s[5]) / 2, (3 * s[6] - c2) / root12,
+      s[7], s[8], s[9]};
   for (int a = 0; a < 3; ++a) moments[10 + a] = (s[10 + a] - 5 * s[1 + a]) / root10;
   for (double& moment : moments) moment *= density;
   return moments;
@@ -69,16 +72,27 @@ LowMoments measure_low(const Particles& particles, const Maxwellian& frame, doub
 Closure closure_of(const LowMoments& m, double temperature) {
   const double half_zz = m[6] * (root12 / 6);
   const double q = temperature * std::sqrt(temperature) * (root10 / 2);
-  return {{temperature * (m[5] - half_zz), -temperature * (m[5] + half_zz), temperature * m[7], temperature * m[8],
-           temperature * m[9], q * m[10], q * m[11], q * m[12]}};
+  return {{temperature * (m[5] - half_zz), -temperature * (m[5] + half_zz), temperature * m[7],
+           temperature * m[8], temperature * m[9], q * m[10], q * m[11], q * m[12]}};
 }
 
 LowMoments moments_of(const Closure& closure, double temperature) {
   const auto& v = closure.values;
   const double s = 1 / temperature;
   const double q = s * std::sqrt(s) * (2 / root10);
-  return {0,        0,        0,        0,        0,       s * (v[0] - v[1]) / 2, -s * (v[0] + v[1]) * (3 / root12),
-          s * v[2], s * v[3], s * v[4], q * v[5], q * v[6], q * v[7]};
+  return {0,
+          0,
+          0,
+          0,
+          0,
+          s * (v[0] - v[1]) / 2,
+          -s * (v[0] + v[1]) * (3 / root12),
+          s * v[2],
+          s * v[3],
+          s * v[4],
+          q * v[5],
+          q * v[6],
+          q * v[7]};
 }
 
 Maxwellian maxwellian_of(const LowMoments& m, const Maxwellian& frame) {
@@ -93,7 +107,8 @@ Maxwellian maxwellian_of(const LowMoments& m, const Maxwellian& frame) {
 Maxwellian maxwellian_of(const Particles& particles, double density) {
   if (particles.empty()) return {0, {}, 0};
   // About one of the particles, the float32 sums lose nothing to a large drift.
-  const Maxwellian frame{1, {particles.velocity(0)[0], particles.velocity(1)[0], particles.velocity(2)[0]}, 1};
+  const Maxwellian frame{
+      1, {particles.velocity(0)[0], particles.velocity(1)[0], particles.velocity(2)[0]}, 1};
   return maxwellian_of(measure_low(particles, frame, density), frame);
 }
 

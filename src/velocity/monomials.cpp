@@ -11,7 +11,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
-/// Adds harmonic × radial over a block to `sums`, for `Tile` harmonics from `h` on: as many as fit in registers.
+/// Adds harmonic × radial over a block to `sums`, for `Tile` harmonics from `h` on: as many as fit in
+/// registers.
 template <int Tile, class Block>
 HWY_INLINE void accumulate(const Block* block, std::size_t vectors, int h, Floats* sums) {
   constexpr int radials = Block::radials;
@@ -34,7 +35,8 @@ void sum_shape(const Basis& basis, const Particles& particles, const Maxwellian&
   using Block = Monomials<K>;
   constexpr int size = shapes[K].size();
   constexpr int tile = Block::harmonics % 2 == 0 ? 2 : 3;
-  constexpr std::size_t block_vectors = 16384 / sizeof(Block) < 32 ? 16384 / sizeof(Block) : 32;  // stays in L1
+  constexpr std::size_t block_vectors =
+      16384 / sizeof(Block) < 32 ? 16384 / sizeof(Block) : 32;  // stays in L1
   constexpr std::size_t batch = 8192;  // float32 sums stay accurate over this many particles
   const Streams<const float> streams(particles);
   const Frame frame(maxwellian);
@@ -61,7 +63,8 @@ void sum_shape(const Basis& basis, const Particles& particles, const Maxwellian&
   }
 }
 
-void sum_any_shape(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut, Modes& sums) {
+void sum_any_shape(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut,
+                   Modes& sums) {
   with_shape(basis.shape(), [&](auto k) { sum_shape<k>(basis, particles, frame, cut, sums); });
 }
 
@@ -73,7 +76,8 @@ namespace devia {
 
 HWY_EXPORT(sum_any_shape);
 
-void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut, Modes& sums) {
+void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut,
+                   Modes& sums) {
   HWY_DYNAMIC_DISPATCH(sum_any_shape)(basis, particles, frame, cut, sums);
 }
 

@@ -24,12 +24,14 @@ template <class Visit>
 void for_each_harmonic(Shape shape, Visit&& visit) {
   with_shape(shape, [&](auto k) {
     for (int l = 0; l <= shapes[k].max_l; ++l) {
-      for (int h = l * l; h < (l + 1) * (l + 1); ++h) visit(l, h, std::integral_constant<int, shapes[k].radial>{});
+      for (int h = l * l; h < (l + 1) * (l + 1); ++h)
+        visit(l, h, std::integral_constant<int, shapes[k].radial>{});
     }
   });
 }
 
 /// Σ sign · (solid harmonic) · (radial monomial) over the particles with |c| < `cut`.
-void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut, Modes& sums);
+void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut,
+                   Modes& sums);
 
 }  // namespace devia

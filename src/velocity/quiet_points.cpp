@@ -20,7 +20,8 @@ double radical_inverse(std::uint64_t index, unsigned base) {
 
 double normal_quantile(double probability) {
   using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-  return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * std::clamp(probability, 1e-12, 1 - 1e-12), InDouble{});
+  return -std::numbers::sqrt2 *
+         boost::math::erfc_inv(2 * std::clamp(probability, 1e-12, 1 - 1e-12), InDouble{});
 }
 
 QuietPoints::QuietPoints(std::uint64_t seed) {

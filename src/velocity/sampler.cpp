@@ -67,11 +67,12 @@ struct Weighed {
 };
 
 template <std::size_t K>
-HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, const Frame& frame, int dimensions,
-                        std::size_t first, std::size_t count, Weighed& out) {
+HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, const Frame& frame,
+                        int dimensions, std::size_t first, std::size_t count, Weighed& out) {
   for (std::size_t i = 0; i < count; i += lanes) {
     const std::size_t p = (first + i) % Sampler::Proposals::size;
-    const Floats3 point{load(&table.velocity[0][p]), load(&table.velocity[1][p]), load(&table.velocity[2][p])};
+    const Floats3 point{load(&table.velocity[0][p]), load(&table.velocity[1][p]),
+                        load(&table.velocity[2][p])};
     Floats3 c;
     for (int a = 0; a < 3; ++a) {
       c[a] = dot({all(job.rotation[a][0]), all(job.rotation[a][1]), all(job.rotation[a][2])}, point);
@@ -86,7 +87,8 @@ HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, 
     const Floats3 v = frame.velocity(c);
     for (int a = 0; a < 3; ++a) store(v[a], &out.streams[a][i]);
     const Floats threshold = fraction(load(&table.threshold[p]) + all(job.shift[3]));
-    const Floats copies = hn::Floor(hn::MulAdd(hn::Abs(value), load(&table.maxwellian_over_proposal[p]), threshold));
+    const Floats copies =
+        hn::Floor(hn::MulAdd(hn::Abs(value), load(&table.maxwellian_over_proposal[p]), threshold));
     store(hn::CopySignToAbs(hn::IfThenElseZero(before(count, i), copies), value), &out.copies[i]);
   }
 }
@@ -116,14 +118,15 @@ HWY_NOINLINE std::size_t emit_once(Weighed& block, std::size_t count, Particles&
   return owing;
 }
 
-void emit_run(const Sampler::Proposals& table, const SamplerJob& job, Shape shape, const Maxwellian& maxwellian,
-              Particles& particles) {
+void emit_run(const Sampler::Proposals& table, const SamplerJob& job, Shape shape,
+              const Maxwellian& maxwellian, Particles& particles) {
   const Frame frame(maxwellian);
   Weighed block;
   for (std::size_t done = 0; done < job.count; done += block_size) {
     std::size_t count = HWY_MIN(block_size, job.count - done);
-    with_shape(shape,
-               [&](auto k) { weigh<k>(table, job, frame, particles.dimensions(), job.first + done, count, block); });
+    with_shape(shape, [&](auto k) {
+      weigh<k>(table, job, frame, particles.dimensions(), job.first + done, count, block);
+    });
     while (count > 0) count = emit_once(block, count, particles);
   }
 }
@@ -148,7 +151,8 @@ double speed_quantile(double fraction) {
   double speed = fraction < 0.5 ? std::cbrt(3.76 * fraction) : 1.5;
   for (int newton = 0; newton < 30; ++newton) {
     const double gaussian = std::sqrt(2 / std::numbers::pi) * std::exp(-speed * speed / 2);
-    const double step = (std::erf(speed / std::numbers::sqrt2) - speed * gaussian - fraction) / (speed * speed * gaussian);
+    const double step =
+        (std::erf(speed / std::numbers::sqrt2) - speed * gaussian - fraction) / (speed * speed * gaussian);
     speed -= step;
     if (std::abs(step) < 1e-4) break;
   }
@@ -196,23 +200,26 @@ Sampler::Sampler() {
     const Vec3 c{speed * sine * std::cos(azimuth), speed * sine * std::sin(azimuth), speed * cosine};
     for (int a = 0; a < 3; ++a) {
       proposals_.velocity[a].push_back(static_cast<float>(c[a]));
-      proposals_.offset[a].push_back(static_cast<float>(radical_inverse(index, std::array{11U, 13U, 17U}[a])));
+      proposals_.offset[a].push_back(
+          static_cast<float>(radical_inverse(index, std::array{11U, 13U, 17U}[a])));
     }
     proposals_.threshold.push_back(static_cast<float>(radical_inverse(index, 7)));
-    proposals_.maxwellian_over_proposal.push_back(static_cast<float>(
-        proposal_variance * std::sqrt(proposal_variance) * std::exp((square(unit_speed) - square(speed)) / 2)));
+    proposals_.maxwellian_over_proposal.push_back(
+        static_cast<float>(proposal_variance * std::sqrt(proposal_variance) *
+                           std::exp((square(unit_speed) - square(speed)) / 2)));
   }
 }
 
-void Sampler::emit(const Basis& basis, const Modes& modes, const Tilt& tilt, const Maxwellian& frame, double density,
-                   Random& random, Particles& particles) const {
+void Sampler::emit(const Basis& basis, const Modes& modes, const Tilt& tilt, const Maxwellian& frame,
+                   double density, Random& random, Particles& particles) const {
   double norm = 0;
   for (int k = 0; k < basis.size(); ++k) norm += square(modes[k]);
   for (int a = 0; a < particles.dimensions(); ++a) {
     for (const double moment : tilt[a]) norm += square(moment) / 12;
   }
   const double expected = proposals_per_norm * std::sqrt(norm) / density;
-  if (!(expected < 0x1p31)) throw std::length_error("a cell's source asks for more than 2^31 particles: raise particles.weight");
+  if (!(expected < 0x1p31))
+    throw std::length_error("a cell's source asks for more than 2^31 particles: raise particles.weight");
   std::size_t remaining = random.round(expected);
   if (remaining == 0) return;
 

@@ -16,7 +16,8 @@ const double braginskii_time = 6 * std::sqrt(std::numbers::pi);  // τ_i, in col
 /// The NRL formulary's rate at which T∥ − T⊥ decays, over A ρ.
 double isotropisation_rate(double parallel, double perpendicular) {
   const double a = perpendicular / parallel - 1;
-  const double arc = a > 0 ? std::atan(std::sqrt(a)) / std::sqrt(a) : std::atanh(std::sqrt(-a)) / std::sqrt(-a);
+  const double arc =
+      a > 0 ? std::atan(std::sqrt(a)) / std::sqrt(a) : std::atanh(std::sqrt(-a)) / std::sqrt(-a);
   return 3 * ((a + 3) * arc - 3) / (4 * std::sqrt(std::numbers::pi) * std::pow(parallel, 1.5) * a * a);
 }
 
@@ -60,6 +61,7 @@ TEST(LandauOperator, GivesBraginskiisCoefficients) {
 
 // Q(M + g, M + g) − Q(g, g) is the linear operator, which is found by other integrals.
 TEST(SelfCollisions, HoldTheLinearOperatorAndConserve) {
+  constexpr int radial = shapes[2].radial;
   const Basis basis(shapes[2], 6);
   const SelfCollisions collisions(basis);
   Random random = seeded();
@@ -74,16 +76,18 @@ TEST(SelfCollisions, HoldTheLinearOperatorAndConserve) {
   for (int l = 0; l <= 3; ++l) {
     const SmallMatrix test = test_particle_matrix(basis, l);
     const SmallMatrix field = field_particle_matrix(basis, l);
-    for (int k = 4 * l * l; k < 4 * (l + 1) * (l + 1); ++k) {
+    for (int k = radial * l * l; k < radial * (l + 1) * (l + 1); ++k) {
       double linear = 0;
-      for (int n = 0; n < 4; ++n) linear += (test[k % 4][n] + field[k % 4][n]) * g[k / 4 * 4 + n];
+      for (int n = 0; n < radial; ++n)
+        linear += (test[k % radial][n] + field[k % radial][n]) * g[k - k % radial + n];
       EXPECT_NEAR(whole[k] - quadratic[k], linear, 5e-4) << k;
     }
   }
   for (int k = 0; k < conserved_modes; ++k) EXPECT_NEAR(basis.low(quadratic)[k], 0, 1e-4);
 }
 
-// The Taylor coefficient of Q between two drifting Maxwellians: a stress σ makes (3/70√π) of the traceless σ·σ.
+// The Taylor coefficient of Q between two drifting Maxwellians: a stress σ makes (3/70√π) of the traceless
+// σ·σ.
 TEST(SelfCollisions, StressMakesStressInAnyDirection) {
   const Basis basis(shapes[2]);
   const Closure stress{{0.3, -0.1, 0.2, -0.4, 0.15, 0, 0, 0}};
@@ -97,7 +101,8 @@ TEST(SelfCollisions, StressMakesStressInAnyDirection) {
     for (int k = 0; k < 3; ++k) product += stress.stress(i, k) * stress.stress(k, j);
     return 3.0 / 70 * std::numbers::inv_sqrtpi * product;
   });
-  for (int c = 0; c < closure_modes; ++c) EXPECT_NEAR(closure_of(basis.low(rate), 1).values[c], expected.values[c], 2e-5);
+  for (int c = 0; c < closure_modes; ++c)
+    EXPECT_NEAR(closure_of(basis.low(rate), 1).values[c], expected.values[c], 2e-5);
 }
 
 TEST(Langevin, LongStepsFollowTheMomentEquations) {
@@ -111,7 +116,7 @@ TEST(Langevin, LongStepsFollowTheMomentEquations) {
     Modes moments;
     equations.basis().measure(start, m, 1.0 / count, moments);
     Relaxation expected;
-    equations.relax(moments, {4, 1, false, {}, {}}, expected);
+    equations.relax(moments, {4, 1, HUGE_VAL, {}, {}}, expected);
     Particles particles = copy_of(start);
     Langevin().scatter(particles, m, 4, random);  // a first-order step would be off by 0.015
     const LowMoments found = measure_low(particles, m, 1.0 / count);
@@ -125,8 +130,10 @@ TEST(Langevin, KeepsAMaxwellianAndTakesAnySpeed) {
   Particles particles(1);
   add_gaussian(particles, count, {}, {1, 1, 1}, random);
   Langevin().scatter(particles, {}, 40, random);
-  EXPECT_NEAR(signed_sum(particles, [](const Vec3& v) { return dot(v, v); }) / count, 3, 4 * std::sqrt(6.0 / count));
-  EXPECT_NEAR(signed_sum(particles, [](const Vec3& v) { return square(dot(v, v)); }) / count, 15, 4 * std::sqrt(720.0 / count));
+  EXPECT_NEAR(signed_sum(particles, [](const Vec3& v) { return dot(v, v); }) / count, 3,
+              4 * std::sqrt(6.0 / count));
+  EXPECT_NEAR(signed_sum(particles, [](const Vec3& v) { return square(dot(v, v)); }) / count, 15,
+              4 * std::sqrt(720.0 / count));
 
   particles.clear();
   particles.add({0, 0, 0}, {});
@@ -137,8 +144,9 @@ TEST(Langevin, KeepsAMaxwellianAndTakesAnySpeed) {
 }
 
 TEST(Binary, ConservesForAnyCountAndAnyPair) {
-  const std::vector<std::array<float, 3>> awkward{{1, 2, 3},      {1, 2, 3}, {1, 2, 4},     {1, 2, -4},   {5, 2, 3},
-                                                  {1e-25F, 0, 0}, {0, 0, 0}, {0, 1e-9F, 0}, {0, 0, -1e-12F}};
+  const std::vector<std::array<float, 3>> awkward{{1, 2, 3},  {1, 2, 3},     {1, 2, 4},
+                                                  {1, 2, -4}, {5, 2, 3},     {1e-25F, 0, 0},
+                                                  {0, 0, 0},  {0, 1e-9F, 0}, {0, 0, -1e-12F}};
   on_each_target([&] {
     Random random = seeded();
     for (const Kernel kernel : kernels) {
@@ -146,7 +154,8 @@ TEST(Binary, ConservesForAnyCountAndAnyPair) {
         const Particles before = copy_of(particles);
         BinaryCollisions{kernel, 0.7, 3}.collide(particles, random);
         ASSERT_EQ(particles.size(), before.size());
-        if (signed_sum(before, [](const Vec3& v) { return dot(v, v); }) > 1e-20) expect_same_momentum_and_energy(before, particles);
+        if (signed_sum(before, [](const Vec3& v) { return dot(v, v); }) > 1e-20)
+          expect_same_momentum_and_energy(before, particles);
         EXPECT_TRUE(std::isfinite(signed_sum(particles, anisotropy)));
       };
       for (const std::size_t count : {0, 1, 2, 3, 5, 16, 33, 1001}) {
@@ -164,8 +173,8 @@ TEST(Binary, ConservesForAnyCountAndAnyPair) {
   });
 }
 
-// One collision in a step of s changes the anisotropy by 0.8 √(A ρ Δt) at random, and the kernels' bias at this
-// step is up to 3 %.
+// One collision in a step of s changes the anisotropy by 0.8 √(A ρ Δt) at random, and the kernels' bias at
+// this step is up to 3 %.
 TEST(Binary, IsotropiseAtTheFormularysRateForAnyCount) {
   constexpr double strength = 0.02;
   constexpr std::size_t total = 1200000;
@@ -184,8 +193,10 @@ TEST(Binary, IsotropiseAtTheFormularysRateForAnyCount) {
     }
     return sum / total;
   };
-  for (const std::size_t count : {2, 3, 5}) EXPECT_NEAR(change(Kernel::fixed_angle, count), expected, 3 * noise) << count;
-  for (const Kernel kernel : kernels) EXPECT_NEAR(change(kernel, 1000), expected, 3 * noise + 0.03 * std::abs(expected));
+  for (const std::size_t count : {2, 3, 5})
+    EXPECT_NEAR(change(Kernel::fixed_angle, count), expected, 3 * noise) << count;
+  for (const Kernel kernel : kernels)
+    EXPECT_NEAR(change(kernel, 1000), expected, 3 * noise + 0.03 * std::abs(expected));
 }
 
 TEST(Binary, PartnersDragAsTheMaxwellianDoes) {
@@ -209,8 +220,9 @@ TEST(Binary, PartnersDragAsTheMaxwellianDoes) {
 
 TEST(Bgk, PicRelaxesAtEachSchemesRateAndConserves) {
   constexpr std::size_t count = 100000;
-  const std::array<std::pair<BgkScheme, double>, 3> survivals{
-      {{BgkScheme::exponential, std::exp(-0.5)}, {BgkScheme::forward_euler, 0.5}, {BgkScheme::backward_euler, 1 / 1.5}}};
+  const std::array<std::pair<BgkScheme, double>, 3> survivals{{{BgkScheme::exponential, std::exp(-0.5)},
+                                                               {BgkScheme::forward_euler, 0.5},
+                                                               {BgkScheme::backward_euler, 1 / 1.5}}};
   Random random = seeded();
   Particles before(1);
   add_gaussian(before, count, {}, {2, 0.5, 0.5}, random);
@@ -219,7 +231,8 @@ TEST(Bgk, PicRelaxesAtEachSchemesRateAndConserves) {
       Particles particles = copy_of(before);
       Bgk(scheme, 0.5).collide(particles, random);
       expect_same_momentum_and_energy(before, particles);
-      EXPECT_NEAR(signed_sum(particles, anisotropy) / signed_sum(before, anisotropy), survival, 6 / std::sqrt(count));
+      EXPECT_NEAR(signed_sum(particles, anisotropy) / signed_sum(before, anisotropy), survival,
+                  6 / std::sqrt(count));
     }
   });
 }

@@ -83,7 +83,8 @@ double wave_error(int axis, int cells) {
     fluid.advance(closure, end / (2 * cells));
   }
   double error = 0;
-  for (const Cell& cell : grid.cells()) error = std::max(error, std::abs(conserved[0][cell.at] - 1 - wave(cell, end)));
+  for (const Cell& cell : grid.cells())
+    error = std::max(error, std::abs(conserved[0][cell.at] - 1 - wave(cell, end)));
   return error / amplitude;
 }
 

@@ -17,7 +17,8 @@ Species scattered(const Grid& grid, std::size_t count) {
   for (const Cell& cell : grid.cells()) {
     Random random = seeded(cell.number);
     Particles& particles = species.emplace_back(grid.dimensions());
-    add_gaussian(particles, random.below(static_cast<std::uint32_t>(count)), {}, {1, 1, 1}, random, cell.number % 2 == 0);
+    add_gaussian(particles, random.below(static_cast<std::uint32_t>(count)), {}, {1, 1, 1}, random,
+                 cell.number % 2 == 0);
     add_gaussian(particles, 2, {}, {1e4, 1e4, 1e4}, random);
     constexpr float last = 1 - 0x1p-24F;
     particles.add({-1e-20F, -1e-20F, -1e-20F}, {0, 0, 0}, true);
@@ -27,8 +28,8 @@ Species scattered(const Grid& grid, std::size_t count) {
   return species;
 }
 
-/// Sums that do not change when each particle is moved to where it belongs: of smooth functions of position and
-/// velocity that respect the walls, with a weight that marks the particle.
+/// Sums that do not change when each particle is moved to where it belongs: of smooth functions of position
+/// and velocity that respect the walls, with a weight that marks the particle.
 std::array<double, 8> fingerprint(const Grid& grid, const Species& species, double time) {
   const Box& box = grid.box();
   std::array<double, 8> sums{};
@@ -73,7 +74,8 @@ TEST(ParallelMigration, EachParticleArrivesAndInTheOrderOfOneRank) {
       }
       const auto found = fingerprint(split, ours, 0);
       EXPECT_EQ(found[6], expected[6]);
-      for (std::size_t k = 0; k < found.size(); ++k) EXPECT_NEAR(found[k], expected[k], 5e-3) << trial << " " << k;
+      for (std::size_t k = 0; k < found.size(); ++k)
+        EXPECT_NEAR(found[k], expected[k], 5e-3) << trial << " " << k;
       for (const Cell& cell : split.cells()) {
         const Particles& a = ours[cell.local];
         const Particles& b = theirs[cell.number];
@@ -94,7 +96,8 @@ TEST(ParallelMigration, AllParticlesOfOneRankFillManyMessages) {
   Species species;
   for (const Cell& cell : grid.cells()) {
     Particles& particles = species.emplace_back(1);
-    for (std::size_t i = 0; i < count && cell.number == 0; ++i) particles.add({-1, static_cast<float>(i), 0}, {0.5F});
+    for (std::size_t i = 0; i < count && cell.number == 0; ++i)
+      particles.add({-1, static_cast<float>(i), 0}, {0.5F});
   }
   Migration(grid, {&species}).drift_all(1.0 / 6);
   for (const Cell& cell : grid.cells()) {

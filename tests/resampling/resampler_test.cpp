@@ -42,7 +42,8 @@ TEST(Resampler, EachBasisLowersTheCountAndKeepsTheMoments) {
       EXPECT_TRUE(resampler.resample(particles, {.frame = {}, .gain = gain}, random));
       EXPECT_LT(particles.size(), 0.5 * gain * 2 * count);
       const double noise = std::sqrt(3.0 * static_cast<double>(particles.size())) / gain;
-      for (int k = 0; k < 13; ++k) EXPECT_NEAR(measure_low(particles, {}, 1 / gain)[k], before[k], 3 * noise) << k;
+      for (int k = 0; k < 13; ++k)
+        EXPECT_NEAR(measure_low(particles, {}, 1 / gain)[k], before[k], 3 * noise) << k;
     }
   }
 }
@@ -62,7 +63,8 @@ TEST(Resampler, ANamedBasisSaysWhenItErasesTheBeam) {
   for (const auto basis : {ResamplingBasis::burnett, ResamplingBasis::fourier}) {
     Random random = seeded();
     Particles particles = with_beam(random);
-    EXPECT_FALSE(Resampler({.basis = basis, .modes = 16, .sync_interval = {}}, line(), sampler).resample(particles, {}, random));
+    EXPECT_FALSE(Resampler({.basis = basis, .modes = 16, .sync_interval = {}}, line(), sampler)
+                     .resample(particles, {}, random));
   }
 }
 
@@ -87,7 +89,8 @@ TEST(PairCanceller, KeepsTheMassAndFineStructure) {
   Particles particles(1);
   add_gaussian(particles, 2 * count, {}, {1, 1, 1}, random);
   for (std::size_t i = 0; i < particles.size(); ++i) {
-    if (2 * random.uniform() > 1 + 0.5 * ripple({particles.velocity(0)[i], 0, 0})) particles.offset(0)[i] *= -1;
+    if (2 * random.uniform() > 1 + 0.5 * ripple({particles.velocity(0)[i], 0, 0}))
+      particles.offset(0)[i] *= -1;
   }
   const double mass = measure_low(particles, {}, 1)[0];
   const double before = signed_sum(particles, ripple);

@@ -22,15 +22,18 @@ Config wave(const Overrides& overrides) {
 
 const std::vector<Overrides> variants{
     {},
-    {"collisions.kernel=takizuka-abe", "particles.coarse_ratio=1", "resampling.basis=fourier", "resampling.modes=8"},
+    {"collisions.kernel=takizuka-abe", "particles.coarse_ratio=1", "resampling.basis=fourier",
+     "resampling.modes=8"},
     {"collisions.model=bgk", "collisions.frequency=2", "grid.boundary=reflecting"},
     {"collisions.model=none", "initial.temperature_x=1.5"},
     {"initial.beam.density=0.3", "initial.beam.velocity_x=3", "initial.beam.temperature=0.3"},
     {"run.method=pic"},
-    {"run.method=pic", "collisions.model=bgk", "collisions.frequency=2", "grid.cells=5,4", "grid.length=2*pi,3",
-     "grid.boundary=periodic,reflecting"},
-    {"grid.cells=5,3,4", "grid.length=2*pi,4,4", "initial.velocity_y=0.2*sin(pi*z/2)", "particles.per_cell=50"},
-    {"grid.cells=24", "initial.density=1 + 0.3*exp(-8*(x - 1.6)^2)", "field.strength=0", "particles.per_cell=1000"}};
+    {"run.method=pic", "collisions.model=bgk", "collisions.frequency=2", "grid.cells=5,4",
+     "grid.length=2*pi,3", "grid.boundary=periodic,reflecting"},
+    {"grid.cells=5,3,4", "grid.length=2*pi,4,4", "initial.velocity_y=0.2*sin(pi*z/2)",
+     "particles.per_cell=50"},
+    {"grid.cells=24", "initial.density=1 + 0.3*exp(-8*(x - 1.6)^2)", "field.strength=0",
+     "particles.per_cell=1000"}};
 
 TEST(ParallelSimulation, GivesTheBitsOfOneRankAndConserves) {
   for (const Overrides& overrides : variants) {
@@ -85,7 +88,8 @@ TEST(Simulation, SuggestsPicFarFromAMaxwellian) {
     return simulation.take_warnings();
   };
   EXPECT_THAT(warnings({}), testing::IsEmpty());
-  EXPECT_THAT(warnings({"initial.beam.velocity_x=6"}), testing::ElementsAre(testing::HasSubstr("run.method = pic")));
+  EXPECT_THAT(warnings({"initial.beam.velocity_x=6"}),
+              testing::ElementsAre(testing::HasSubstr("run.method = pic")));
 }
 
 TEST(Simulation, RefusesAnUnstableStepByName) {

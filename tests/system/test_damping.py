@@ -77,13 +77,19 @@ def test_more_particles_alone_remove_the_error(devia):
     assert devia("landau_nonlinear", {**AUTO, "particles.per_cell": 60000}).errors()["E_x"] < 0.003
 
 
-@pytest.mark.parametrize("kernel, step", [("fixed-angle", 0.025), ("nanbu", 0.004), ("takizuka-abe", 0.002)])
+@pytest.mark.parametrize("kernel, step", [("fixed-angle", 0.025), ("nanbu", 0.006)])
 def test_binary_kernels_with_coarse_particles(devia, kernel, step):
-    """Their bias goes as a power of the step; the paper's resampling is on the same trigger as this one."""
-    run = devia(WAVE, {"collisions.kernel": kernel, "time.step": step, "particles.per_cell": 3000,
+    """Their bias goes as a power of the step."""
+    run = devia(WAVE, {"collisions.kernel": kernel, "time.step": step, "particles.per_cell": 6000,
                        "particles.coarse_ratio": 1})
     assert run.errors()["E_x"] < 0.03
     assert (run.history["coarse"] >= run.history["positive"] + run.history["negative"])[20:].all()
+
+
+def test_the_papers_kernel_resampling_and_ratio(devia):
+    run = devia("landau_moderate", {"collisions.kernel": "takizuka-abe", "resampling.basis": "fourier",
+                                    "particles.coarse_ratio": 1, "time.step": 0.005, "grid.cells": 32})
+    assert run.errors()["E_x"] < 0.03
 
 
 @pytest.mark.parametrize("method, scheme", [

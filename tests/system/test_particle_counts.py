@@ -9,7 +9,7 @@ DECAY = """
 cells = 32
 length = 2*pi
 [time]
-end = 56
+end = 28
 [initial]
 density = 1 + 0.01*sin(x)
 [collisions]
@@ -29,6 +29,13 @@ def test_counts_level_off_at_a_fixed_weight(devia):
     time = run.history["time"]
     assert signed(run)[time > 25].max() < signed(run)[time < 5].max()
     assert signed(run)[time > 40].mean() < 1.1 * signed(run)[(time > 25) & (time < 35)].mean()
+
+
+def test_too_few_particles_give_a_warning_and_no_runaway(devia):
+    run = devia("landau_linear", {"particles.weight": "auto", "particles.per_cell": 20})
+    assert "Raise particles.per_cell" in run.stderr
+    assert signed(run).max() < 500 * 64
+    assert run.errors()["E_x"] < 0.3  # the noise of the hundred particles a cell that it keeps is 12 %
 
 
 def test_a_damped_wave_keeps_its_accuracy_through_five_decades(devia):

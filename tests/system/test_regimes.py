@@ -108,16 +108,19 @@ def two_stream_growth(k, speed, temperature):
 
 
 def test_two_streams_grow_at_the_rate_of_linear_theory(devia):
+    seeded = "0.5*(1 + 0.02*cos(0.25*x))"  # ten times the noise of the signed particles
     run = devia("two_stream", {"run.method": "hdp", "grid.cells": 32, "particles.per_cell": 40000,
-                               "time.end": 15, "output.phase_space": "false"})
-    rate = fit_rate(run.history["time"], run.history["field_energy"], 9, 15)
+                               "initial.left.density": seeded, "initial.right.density": seeded, "time.end": 16,
+                               "output.phase_space": "false"})
+    rate = fit_rate(run.history["time"], run.history["field_energy"], 9, 16)
     assert rate.growth == pytest.approx(two_stream_growth(0.25, 2.5, 0.25), rel=0.05)
     assert "run.method = pic" in run.stderr
 
 
 def test_two_streams_saturate_from_noise_at_a_bounded_count(devia):
     run = devia("two_stream", {"run.method": "hdp", "grid.cells": 32, "initial.left.density": 0.5,
-                               "initial.right.density": 0.5, "time.end": 50, "output.phase_space": "false"})
+                               "initial.right.density": 0.5, "time.end": 50, "particles.per_cell": 4000,
+                               "output.phase_space": "false"})
     energy = run.history["field_energy"] / run.history["kinetic_energy"][0]
     assert energy[:50].max() < 1e-4 and 0.03 < energy.max() < 0.5
     assert run.history["time"][energy.argmax()] < 45

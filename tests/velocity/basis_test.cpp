@@ -15,11 +15,14 @@ TEST(Basis, RadialFunctionsAreLaguerrePolynomials) {
     const double c = 1.7;
     const double x = c * c / 2;
     const double alpha = l + 0.5;
-    const std::array laguerre{1.0, 1 + alpha - x, (x * x - 2 * (alpha + 2) * x + (alpha + 1) * (alpha + 2)) / 2};
+    const std::array laguerre{1.0, 1 + alpha - x,
+                              (x * x - 2 * (alpha + 2) * x + (alpha + 1) * (alpha + 2)) / 2};
     for (unsigned n = 0; n < 3; ++n) {
-      const double norm2 = std::pow(2, l) * std::tgamma(n + l + 1.5) / (std::tgamma(n + 1) * std::tgamma(1.5));
+      const double norm2 =
+          std::pow(2, l) * std::tgamma(n + l + 1.5) / (std::tgamma(n + 1) * std::tgamma(1.5));
       const double burnett = std::pow(c, l) * laguerre[n] / std::sqrt(norm2);
-      EXPECT_NEAR(basis.radial(static_cast<int>(l), c)[n], n % 2 == 0 ? burnett : -burnett, 1e-6) << l << " " << n;
+      EXPECT_NEAR(basis.radial(static_cast<int>(l), c)[n], n % 2 == 0 ? burnett : -burnett, 1e-6)
+          << l << " " << n;
     }
   }
 }
@@ -47,7 +50,8 @@ TEST(Basis, LowestModesAreTheClosure) {
         EXPECT_NEAR(closure.stress(i, j), 1e-3 * stress, 1e-4);
       }
     }
-    for (int k = conserved_modes; k < 13; ++k) EXPECT_NEAR(moments_of(closure, frame.temperature)[k], low[k], 1e-12);
+    for (int k = conserved_modes; k < 13; ++k)
+      EXPECT_NEAR(moments_of(closure, frame.temperature)[k], low[k], 1e-12);
     for (const Shape shape : shapes) {
       const Basis basis(shape, 6);
       Modes modes;
@@ -73,7 +77,8 @@ TEST(Sampler, ParticlesHaveTheMomentsAskedFor) {
       basis.measure(particles, frame, density, found);
       // A mode's mean square over the particles is up to 10, since they reach into the tails.
       const double noise = density * std::sqrt(10.0 * static_cast<double>(particles.size()));
-      for (int k = 0; k < basis.size(); ++k) EXPECT_NEAR(found[k], wanted[k], 3 * noise) << shape.max_l << " " << k;
+      for (int k = 0; k < basis.size(); ++k)
+        EXPECT_NEAR(found[k], wanted[k], 3 * noise) << shape.max_l << " " << k;
     }
   });
 }
@@ -103,7 +108,8 @@ TEST(Sampler, TiltGivesTheSlopeInTheCell) {
     if (particles.offset(1)[i] > 0.5F) upper.append(particles, i, 1);
   }
   const double noise = density * std::sqrt(4.0 * static_cast<double>(upper.size()));
-  for (int k = 0; k < 13; ++k) EXPECT_NEAR(measure_low(upper, frame, density)[k], tilt[1][k] / 8, 4 * noise) << k;
+  for (int k = 0; k < 13; ++k)
+    EXPECT_NEAR(measure_low(upper, frame, density)[k], tilt[1][k] / 8, 4 * noise) << k;
 }
 
 TEST(QuietPoints, BeatRandomOnes) {

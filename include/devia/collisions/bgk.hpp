@@ -17,8 +17,8 @@ class Bgk {
 
   /// For signed particles with the moments `particles`, beside which f_d has `carry`. `drive` is the fluid's
   /// source times Δt. The source comes in the modes of `basis`.
-  void relax(const Basis& basis, const LowMoments& particles, const LowMoments& carry, const LowMoments& drive,
-             Relaxation& result) const;
+  void relax(const Basis& basis, const LowMoments& particles, const LowMoments& carry,
+             const LowMoments& drive, Relaxation& result) const;
 
   /// For `pic`: those that collide get a velocity from the cell's Maxwellian. Conserves momentum and energy.
   void collide(Particles& particles, Random& random) const;
@@ -30,7 +30,8 @@ class Bgk {
   double mean_of_drive_ = 0.5;
 };
 
-/// Shifts and scales the velocities of positive particles, to give them the drift and temperature of `target`.
+/// Shifts and scales the velocities of positive particles, to give them the drift and temperature of
+/// `target`.
 void match_maxwellian(Particles& particles, const Maxwellian& target);
 
 }  // namespace devia

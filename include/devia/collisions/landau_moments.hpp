@@ -19,11 +19,11 @@ class LandauMoments {
   static constexpr double longest_scatter = 32;
 
   struct Step {
-    double tau;         ///< in collision times
-    double density;     ///< of M
-    bool quadratic;     ///< whether to include Q(m, m), where it counts
-    LowMoments carry;   ///< of f_d, beside the particles
-    LowMoments drive;   ///< the fluid's source, times Δt
+    double tau;           ///< in collision times
+    double density;       ///< of M
+    double linear_below;  ///< Q(m, m) is left out where |m|/ρ is below this
+    LowMoments carry;     ///< of f_d, beside the particles
+    LowMoments drive;     ///< the fluid's source, times Δt
   };
 
   explicit LandauMoments(Shape shape);

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "devia/collisions/bgk.hpp"
-#include "devia/collisions/langevin.hpp"
 #include "devia/collisions/landau_moments.hpp"
+#include "devia/collisions/langevin.hpp"
 #include "devia/core/laps.hpp"
 #include "devia/deck/config.hpp"
 
@@ -34,7 +34,8 @@ class SignedCollisions {
   void set_step(double dt);
 
   /// Landau collisions use `coarse` as partners, or M itself if there are none.
-  void collide(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps, Outcome& outcome);
+  void collide(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps,
+               Outcome& outcome);
 
   /// The steady stress and heat flux for a unit drive; infinite without collisions.
   std::array<double, 2> relaxation_times(const Maxwellian& maxwellian) const;

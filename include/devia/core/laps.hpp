@@ -17,7 +17,8 @@ class Laps {
   ~Laps() {
     if (sampled_ == 0) return;
     const double scale = std::chrono::duration<double>(Clock::now() - began_).count() / sampled_;
-    for (std::size_t p = 0; p < seconds_.size(); ++p) timers_.transfer(Phase::push, Phase(p), scale * seconds_[p]);
+    for (std::size_t p = 0; p < seconds_.size(); ++p)
+      timers_.transfer(Phase::push, Phase(p), scale * seconds_[p]);
   }
 
   void next_turn() {

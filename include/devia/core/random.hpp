@@ -33,7 +33,9 @@ class Random {
   /// In [0, 1), also as a float32.
   float offset() { return static_cast<float>(bits() >> 8U) * 0x1p-24F; }
   /// In [0, n).
-  std::uint32_t below(std::uint32_t n) { return static_cast<std::uint32_t>(std::uint64_t{bits()} * n >> 32U); }
+  std::uint32_t below(std::uint32_t n) {
+    return static_cast<std::uint32_t>(std::uint64_t{bits()} * n >> 32U);
+  }
   /// An integer next to `x` ≥ 0 whose mean is `x`.
   std::size_t round(double x) { return static_cast<std::size_t>(x + uniform()); }
   double normal();

@@ -46,10 +46,14 @@ void write(const std::array<double, N>& values, Field& field, std::ptrdiff_t at)
 inline Maxwellian read_primitive(const Field& field, std::ptrdiff_t at) {
   return {field[0][at], {field[1][at], field[2][at], field[3][at]}, field[4][at]};
 }
-inline Closure read_closure(const Field& field, std::ptrdiff_t at) { return {read<closure_modes>(field, at)}; }
+inline Closure read_closure(const Field& field, std::ptrdiff_t at) {
+  return {read<closure_modes>(field, at)};
+}
 
 /// Whether anything can vary or flow along an axis.
-inline bool resolves(const Box& box, int axis) { return box.cells[axis] > 1 || box.boundary[axis] != Boundary::periodic; }
+inline bool resolves(const Box& box, int axis) {
+  return box.cells[axis] > 1 || box.boundary[axis] != Boundary::periodic;
+}
 
 /// The change of f across the cell at `f[0]`, to fourth order.
 inline double change_across(const double* f, std::ptrdiff_t stride) {
@@ -59,7 +63,8 @@ inline double change_across(const double* f, std::ptrdiff_t stride) {
 /// The cell average of ∇f, to fourth order.
 inline Vec3 gradient(const Grid& grid, const double* f) {
   Vec3 result{};
-  for (int a = 0; a < grid.dimensions(); ++a) result[a] = change_across(f, grid.stride(a)) / grid.box().spacing(a);
+  for (int a = 0; a < grid.dimensions(); ++a)
+    result[a] = change_across(f, grid.stride(a)) / grid.box().spacing(a);
   return result;
 }
 

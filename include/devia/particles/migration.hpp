@@ -12,8 +12,8 @@ class Post;
 struct Leavers;
 
 /// Moves particles, reflects them at walls, and takes those that leave a cell to their new one, on any rank.
-/// A round is `drift` for cells in their order, `send`, any number of `listen`, and `deliver`. Arrivals line up
-/// by the number of the cell that they came from, so a cell's order does not depend on the ranks.
+/// A round is `drift` for cells in their order, `send`, any number of `listen`, and `deliver`. Arrivals line
+/// up by the number of the cell that they came from, so a cell's order does not depend on the ranks.
 class Migration {
  public:
   /// Collective. The species must outlive it.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -36,7 +37,7 @@ class Particles {
 
   /// Makes room for `count` particles in all, with a little to spare.
   void reserve(std::size_t count) {
-    if (count > capacity()) reallocate(count + count / 8 + 2 * slack);
+    if (count > capacity()) reallocate(count + count / 8 + std::min(count, 4 * slack));
   }
   /// New particles have no values yet.
   void resize(std::size_t count) {
@@ -67,8 +68,8 @@ class Particles {
 /// All particles of one kind on this rank, by Cell::local.
 using Species = std::vector<Particles>;
 
-/// For a loop over the cells: starts to fetch one that is soon to come. Small cells lie scattered in memory, where
-/// the CPU cannot foresee them.
+/// For a loop over the cells: starts to fetch one that is soon to come. Small cells lie scattered in memory,
+/// where the CPU cannot foresee them.
 void prefetch_after(const Species& species, std::size_t cell);
 
 }  // namespace devia

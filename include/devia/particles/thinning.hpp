@@ -6,12 +6,13 @@
 
 namespace devia {
 
-/// Leaves `factor` copies of each particle in the mean: drops some if it is below 1, and doubles some if it is
-/// between 1 and 2.
+/// Leaves `factor` copies of each particle in the mean: drops some if it is below 1, and doubles some if it
+/// is between 1 and 2.
 void multiply(Particles& particles, double factor, Random& random);
 
 /// Appends to `to` the particles with `lowest` ≤ |c| < `highest`.
-void append_by_speed(const Particles& from, const Maxwellian& frame, double lowest, double highest, Particles& to);
+void append_by_speed(const Particles& from, const Maxwellian& frame, double lowest, double highest,
+                     Particles& to);
 
 std::size_t count_negative(const Particles& particles);
 

@@ -14,12 +14,12 @@ struct Clock {
   double weight = 0;
   double coarse_weight = 0;  ///< 0 while there are no coarse particles
   double mean_density = 0;
-  double recent_count = 0;    ///< of signed particles, averaged over the last few steps
-  Count resampled_count = 0;  ///< of signed particles, after the last step that resampled
+  double recent_count = 0;      ///< of signed particles, averaged over the last few steps
+  Count resampled_count = 0;    ///< of signed particles, after the last step that resampled
   double since_resampling = 0;  ///< in steps of the automatic length
-  double since_renewal = 0;   ///< time since the coarse particles were drawn
-  Count resampled_cells = 0;  ///< in the last step
-  Count particle_steps = 0;   ///< of all kinds, since t = 0
+  double since_renewal = 0;     ///< time since the coarse particles were drawn
+  Count resampled_cells = 0;    ///< in the last step
+  Count particle_steps = 0;     ///< of all kinds, since t = 0
 
   /// Calls visit(name, member) for each member.
   template <class Self, class Visit>
@@ -45,13 +45,13 @@ struct State {
   explicit State(const Grid& grid);
 
   Clock clock;
-  Field fluid;       ///< M, as densities of mass, momentum (3) and energy
-  Field potential;   ///< φ
-  Field closure;     ///< stress (5) and heat flux (3) of f_d, averaged over the last step
-  Field emission;    ///< the rate at which new particles brought stress and heat flux in the last step
-  Field handover;    ///< the rate at which the closure before the last fed momentum and energy to M
-  Field carry;       ///< low moments of f_d that no particle carries yet
-  Field smoothing;   ///< collision times that have passed in each cell since it was resampled
+  Field fluid;        ///< M, as densities of mass, momentum (3) and energy
+  Field potential;    ///< φ
+  Field closure;      ///< stress (5) and heat flux (3) of f_d, averaged over the last step
+  Field emission;     ///< the rate at which new particles brought stress and heat flux in the last step
+  Field handover;     ///< the rate at which the closure before the last fed momentum and energy to M
+  Field carry;        ///< low moments of f_d that no particle carries yet
+  Field smoothing;    ///< collision times that have passed in each cell since it was resampled
   Species particles;  ///< the signed particles, or those of `pic`
   Species coarse;
 

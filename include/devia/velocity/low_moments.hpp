@@ -17,7 +17,8 @@ using LowMoments = std::array<double, 13>;
 inline constexpr int conserved_modes = 5;
 
 /// Σ sign · ψ(c) over the particles from `first` on, times `density`: the density that one of them adds.
-LowMoments measure_low(const Particles& particles, const Maxwellian& frame, double density, std::size_t first = 0);
+LowMoments measure_low(const Particles& particles, const Maxwellian& frame, double density,
+                       std::size_t first = 0);
 
 Closure closure_of(const LowMoments& moments, double temperature);
 LowMoments moments_of(const Closure& closure, double temperature);
