@@ -123,12 +123,20 @@ void run() {
       {"thinning", [&](Particles& p) { multiply(p, 0.9, random); }},
       {"sampling 80 modes",
        [&](Particles& p) { sampler.emit(basis, stress, {}, {}, 1.0 / count, random, p); }},
-      {"2 normal variates", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(draw_normals)
-                                                (p, random); }},
-      {"limit: 100 FMA", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(multiply_add)
-                                             (p); }},
-      {"limit: cache pass", [&](Particles& p) { HWY_DYNAMIC_DISPATCH(touch)
-                                                (p); }}};
+      {"2 normal variates",
+       [&](Particles& p) {
+         HWY_DYNAMIC_DISPATCH(draw_normals)
+         (p, random);
+       }},
+      {"limit: 100 FMA",
+       [&](Particles& p) {
+         HWY_DYNAMIC_DISPATCH(multiply_add)
+         (p);
+       }},
+      {"limit: cache pass", [&](Particles& p) {
+         HWY_DYNAMIC_DISPATCH(touch)
+         (p);
+       }}};
 
   fmt::print("ns a particle in a cell of {}, and the speed-up over scalar code\n{:<22}", count, "");
   for_each_simd_target([](const std::string& name) { fmt::print("{:>17}", name); });

@@ -9,7 +9,7 @@
 namespace devia {
 namespace {
 
-constexpr SpeedGrid grid{160};
+constexpr SpeedGrid grid{280};
 
 /// A function of the speed, with its first two derivatives.
 struct Jet {

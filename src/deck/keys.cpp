@@ -167,6 +167,7 @@ const char* with_pic(const Config& config) {
 }
 
 const char* without_coarse_particles(const Config& config) {
+  if (config.collisions.kernel == Kernel::langevin) return "collisions.kernel = langevin";
   return with_pic(config) != nullptr ? with_pic(config) : unless<CollisionModel::landau>(config);
 }
 
@@ -233,8 +234,9 @@ const std::vector<Key>& keys() {
     {"particles.per_cell", "4000", "mean count of those particles in a cell that the auto weight aims for; coarse "
      "ones come on top", [](Config& c, Text t) { return set(c.particles.per_cell, at_least(1, t)); },
      with_fixed_weight},
-    {"particles.coarse_ratio", "0.1", "least number of coarse particles for each signed one in a cell; only for "
-     "hdp with landau", [](Config& c, Text t) { return set(c.particles.coarse_ratio, positive(t)); },
+    {"particles.coarse_ratio", "auto", "least number of coarse particles for each signed one in a cell; auto is 0.1, "
+     "or none where the kernel needs none; only for hdp with landau",
+     [](Config& c, Text t) { return positive_or("auto", c.particles.coarse_ratio, t); },
      without_coarse_particles},
 
     {"resampling.basis", "auto", "auto, burnett or fourier; only for hdp",

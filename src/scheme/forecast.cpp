@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "devia/scheme/simulation.hpp"
+#include "scheme/population.hpp"
 #include "scheme/start.hpp"
 #include "scheme/time_step.hpp"
 
@@ -34,11 +35,7 @@ Forecast forecast(const Config& config, MPI_Comm comm) {
       config.collisions.model != CollisionModel::bgk) {
     result.particles = std::max(result.particles, 100 * static_cast<double>(config.grid.cell_count()));
   }
-  const Kernel kernel = config.collisions.kernel;
-  if (config.run.method == Method::hdp && config.collisions.model == CollisionModel::landau &&
-      kernel != Kernel::automatic && kernel != Kernel::langevin) {
-    result.particles *= 1 + 1.5 * config.particles.coarse_ratio;
-  }
+  if (always_needs_partners(config)) result.particles *= 1 + 1.5 * coarse_ratio(config);
   // Room to grow, and the particles in transit, add half.
   const double bytes_per_particle = 1.5 * sizeof(float) * (3 + config.grid.dimensions);
   result.bytes = result.particles * bytes_per_particle +

@@ -34,6 +34,15 @@ constexpr double steps_between_renewals = 10;
 
 }  // namespace
 
+double coarse_ratio(const Config& config) { return config.particles.coarse_ratio.value_or(0.1); }
+
+bool always_needs_partners(const Config& config) {
+  const Kernel kernel = config.collisions.kernel;
+  return config.run.method == Method::hdp && config.collisions.model == CollisionModel::landau &&
+         (kernel == Kernel::automatic ? config.particles.coarse_ratio.has_value()
+                                      : kernel != Kernel::langevin);
+}
+
 Tilt tilt_of(const Field& closure, std::ptrdiff_t at, double temperature, double factor) {
   const Grid& grid = closure.grid();
   Tilt tilt{};
@@ -86,7 +95,8 @@ void PopulationControl::apply(const Census& census, double dt, Census::Events& e
 bool PopulationControl::needs_partners(const Census& census) const {
   const Config::Collisions& collisions = config_.collisions;
   if (collisions.model != CollisionModel::landau || collisions.coefficient == 0) return false;
-  if (collisions.kernel != Kernel::automatic) return collisions.kernel != Kernel::langevin;
+  if (always_needs_partners(config_)) return true;
+  if (collisions.kernel == Kernel::langevin) return false;
   const double hysteresis = state_.clock.coarse_weight > 0 ? 0.7 : 1;
   return census.peaks.departure > hysteresis * far_departure ||
          (config_.initial.size() > 1 && census.peaks.signed_share > hysteresis * far_share);
@@ -111,7 +121,7 @@ bool PopulationControl::is_chosen(const Cell& cell, Trigger trigger) const {
   if (trigger != Trigger::short_of_partners) return trigger == Trigger::crowded;
   // The paper's N_d ≥ β N_c, with the mean N_c of this cell's density.
   const Clock& clock = state_.clock;
-  return config_.particles.coarse_ratio * signed_share(cell) * clock.coarse_weight >=
+  return coarse_ratio(config_) * signed_share(cell) * clock.coarse_weight >=
          config_.resampling.threshold * clock.weight;
 }
 
@@ -147,7 +157,7 @@ void PopulationControl::resample(const Cell& cell, bool chosen, double gain, Cen
 /// many.
 double PopulationControl::affordable_coarse_weight(const Census& census, double signed_share) const {
   const Clock& clock = state_.clock;
-  const double ratio = config_.particles.coarse_ratio;
+  const double ratio = coarse_ratio(config_);
   const double cell_mass = clock.mean_density * config_.grid.cell_volume();
   const double per_cell =
       static_cast<double>(census.signed_count()) / static_cast<double>(config_.grid.cell_count());

@@ -34,6 +34,10 @@ class PopulationControl {
   Resampler resampler_;
 };
 
+double coarse_ratio(const Config& config);
+/// Whether the deck asks for coarse particles even near a Maxwellian.
+bool always_needs_partners(const Config& config);
+
 /// How the stress and heat flux modes of a Field of closures change across a cell, times `factor`.
 Tilt tilt_of(const Field& closure, std::ptrdiff_t at, double temperature, double factor);
 

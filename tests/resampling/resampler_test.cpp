@@ -41,9 +41,14 @@ TEST(Resampler, EachBasisLowersTheCountAndKeepsTheMoments) {
       Resampler resampler({.basis = basis, .modes = 16, .sync_interval = {}}, line(), sampler);
       EXPECT_TRUE(resampler.resample(particles, {.frame = {}, .gain = gain}, random));
       EXPECT_LT(particles.size(), 0.5 * gain * 2 * count);
-      const double noise = std::sqrt(3.0 * static_cast<double>(particles.size())) / gain;
-      for (int k = 0; k < 13; ++k)
-        EXPECT_NEAR(measure_low(particles, {}, 1 / gain)[k], before[k], 3 * noise) << k;
+      double variance =
+          0;  // each fresh particle adds the square of a mode, of which the heat flux has the largest
+      for (std::size_t i = 0; i < particles.size(); ++i) {
+        const Vec3 c{particles.velocity(0)[i], particles.velocity(1)[i], particles.velocity(2)[i]};
+        variance += (1 + dot(c, c) * square(dot(c, c) - 5) / 30) / square(gain);
+      }
+      const LowMoments after = measure_low(particles, {}, 1 / gain);
+      for (int k = 0; k < 13; ++k) EXPECT_NEAR(after[k], before[k], 3.5 * std::sqrt(variance)) << k;
     }
   }
 }

@@ -105,8 +105,9 @@ def test_pic_with_enough_particles(devia):
 
 
 def test_landaus_root_without_collisions(devia):
+    """The noise of the rate is 0.5 %."""
     run = devia(WAVE, {"collisions.model": "none", "grid.length": "4*pi", "time.end": 18,
-                       "initial.density": "1 + 0.002*cos(x/2)", "particles.per_cell": 60000})
+                       "initial.density": "1 + 0.002*cos(x/2)", "particles.per_cell": 150000})
     rate = fit_rate(run.history["time"], run.history["field_energy"], 4, 17)
     assert rate.growth == pytest.approx(-0.1534, rel=0.02)
     assert rate.frequency == pytest.approx(1.4157, rel=0.02)

@@ -77,7 +77,7 @@ struct Config {
   struct Particles {
     std::optional<double> weight;
     double per_cell = 4000;
-    double coarse_ratio = 0.1;
+    std::optional<double> coarse_ratio;
   } particles;
   struct Resampling {
     ResamplingBasis basis = ResamplingBasis::automatic;
