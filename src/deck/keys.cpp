@@ -176,8 +176,10 @@ const char* with_fixed_weight(const Config& config) {
 }
 
 const char* without_fourier(const Config& config) {
+  if (with_pic(config) != nullptr || config.resampling.basis == ResamplingBasis::fourier)
+    return with_pic(config);
   return config.resampling.basis == ResamplingBasis::burnett ? "resampling.basis = burnett"
-                                                             : with_pic(config);
+                                                             : "resampling.basis = auto";
 }
 
 }  // namespace
@@ -244,9 +246,9 @@ const std::vector<Key>& keys() {
     {"resampling.modes", "30", "K, the Fourier modes along each velocity axis, from 2 to 128",
      [](Config& c, Text t) { return set(c.resampling.modes, whole(t, 2, 128)); }, without_fourier},
     {"resampling.threshold", "0.9", "beta, above 0 and at most 1: a lower value resamples more cells",
-     read_threshold, with_pic},
+     read_threshold, without_coarse_particles},
     {"resampling.margin", "1.1", "gamma, at least 1: the surplus of coarse particles after their renewal",
-     [](Config& c, Text t) { return set(c.resampling.margin, at_least(1, t)); }, with_pic},
+     [](Config& c, Text t) { return set(c.resampling.margin, at_least(1, t)); }, without_coarse_particles},
     {"resampling.sync_interval", "auto", "time between renewals of the coarse particles; only for hdp with landau",
      [](Config& c, Text t) { return positive_or("auto", c.resampling.sync_interval, t); }, without_coarse_particles},
 

@@ -19,10 +19,25 @@ void for_each_place(const Grid& grid, Visit visit) {
   }
 }
 
-/// The change of a noisy f across a cell. It is of fourth order too, but passes a third of the noise power:
-/// noise from cell to cell would stir the fluid, whose gradients would then cost particles.
-double quiet_change_across(const double* f, std::ptrdiff_t s) {
-  return (17 * (f[s] - f[-s]) + 8 * (f[2 * s] - f[-2 * s]) - 3 * (f[3 * s] - f[-3 * s])) * (1.0 / 48);
+/// A noisy f on the face above `f[0]`: the mean of two cells, plus `smooth` times a correction to fourth
+/// order. Its differences pass a third of the noise power that the usual stencil does: noise from cell to
+/// cell would stir the fluid, whose gradients would then cost particles.
+double on_face(const double* f, std::ptrdiff_t s, double smooth) {
+  const double nearest = f[0] + f[s];
+  return nearest / 2 +
+         smooth * (5 * (f[-s] + f[2 * s]) - 3 * (f[-2 * s] + f[3 * s]) - 2 * nearest) * (1.0 / 48);
+}
+
+/// 1, or 0 if the pressure jumps within reach of that stencil, which would then drain the cold side.
+double smooth_at(const double* density, const double* temperature, std::ptrdiff_t s) {
+  constexpr double jump = 8;
+  double lowest = HUGE_VAL;
+  double highest = 0;
+  for (std::ptrdiff_t k = -2; k <= 3; ++k) {
+    lowest = std::min(lowest, density[k * s] * temperature[k * s]);
+    highest = std::max(highest, density[k * s] * temperature[k * s]);
+  }
+  return highest < jump * lowest ? 1 : 0;
 }
 
 void set_to_zero(Field& field) {
@@ -125,9 +140,14 @@ void Fluid::find_closure_rate(const Field& closure, const Field& primitive) {
     }
     const std::ptrdiff_t stride = grid_.stride(a);
     const double factor = 1 / grid_.box().spacing(a);
+    double* smooth = flux_[0];
+    for (std::ptrdiff_t at = grid_.cells().front().at - stride; at <= grid_.cells().back().at; ++at) {
+      smooth[at] = smooth_at(primitive[0] + at, primitive[4] + at, stride);
+    }
     for (int c = 1; c < 5; ++c) {
       for_each_place(grid_, [=, rate = closure_rate_[c], flux = flux_[c]](std::ptrdiff_t at) {
-        rate[at] -= factor * quiet_change_across(flux + at, stride);
+        rate[at] += factor * (on_face(flux + at - stride, stride, smooth[at - stride]) -
+                              on_face(flux + at, stride, smooth[at]));
       });
     }
   }

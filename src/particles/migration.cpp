@@ -150,7 +150,7 @@ void Migration::deliver() {
     return (*species_[packet.header.species])[packet.header.destination];
   };
   const auto unpack = [&](const Packet& packet) {
-    append_streams(packet.streams, packet.header.count, packet.header.count, destination(packet));
+    append_streams(packet.streams, packet.header.count, destination(packet));
   };
   auto next = remote.begin();
   std::vector<Packet> own;

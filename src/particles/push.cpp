@@ -172,13 +172,13 @@ void pack_direction(const Leavers& leavers, int direction, int streams, float* t
   }
 }
 
-void copy_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles) {
+void copy_streams(const float* from, std::size_t count, Particles& particles) {
   const std::size_t end = particles.size();
   particles.resize(end + count);
   const Streams<float> streams(particles);
   const int stream_count = particles.streams();
   for (std::size_t i = 0; i < count; i += lanes) {
-    for (int s = 0; s < stream_count; ++s) store(load(from + s * from_pitch + i), streams[s] + end + i);
+    for (int s = 0; s < stream_count; ++s) store(load(from + s * count + i), streams[s] + end + i);
   }
 }
 
@@ -219,8 +219,8 @@ void pack_towards(const Leavers& leavers, int direction, int streams, float* to)
   HWY_DYNAMIC_DISPATCH(pack_direction)(leavers, direction, streams, to);
 }
 
-void append_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles) {
-  HWY_DYNAMIC_DISPATCH(copy_streams)(from, from_pitch, count, particles);
+void append_streams(const float* from, std::size_t count, Particles& particles) {
+  HWY_DYNAMIC_DISPATCH(copy_streams)(from, count, particles);
 }
 
 }  // namespace devia

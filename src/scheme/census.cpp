@@ -94,18 +94,23 @@ void note_cell(const Config& config, const State& state, const Cell& cell, const
   for (int a = 0; a < box.dimensions; ++a) {
     if (resolves(box, a)) transport += (std::abs(m.velocity[a]) + 2.5 * m.thermal_speed()) / box.spacing(a);
   }
-  const double rate = collision_rate(config.collisions, m);
   raise(peaks.transport_rate, transport);
   raise(peaks.density, m.density);
-  raise(peaks.collision_rate, rate);
-  if (config.run.method == Method::pic) return;
-  const double far = departure(read_closure(state.closure, cell.at), m);
   const double signed_mass = static_cast<double>(state.particles[cell.local].size()) * state.clock.weight;
+  const bool pic = config.run.method == Method::pic;
+  // A few particles of `pic` can have any temperature, and would set the step for all.
+  if (m.temperature == 0 || (pic && signed_mass > 0 && signed_mass < 20 * state.clock.weight)) return;
+  const double rate = collision_rate(config.collisions, m);
+  raise(peaks.collision_rate, rate);
+  if (pic) return;
+  const double far = departure(read_closure(state.closure, cell.at), m);
+  const double share = signed_mass / (m.density * box.cell_volume());
   const double in_particles = far * m.density * box.cell_volume() / state.clock.weight;
   if (in_particles > 0) census.closure_power += static_cast<Count>(std::min(square(in_particles), 0x1p30));
   raise(peaks.departure, far);
-  raise(peaks.relaxation_rate, rate * far);
-  raise(peaks.signed_share, signed_mass / (m.density * box.cell_volume()));
+  raise(peaks.relaxation_rate,
+        rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
+  raise(peaks.signed_share, share);
   raise(peaks.smoothing, state.smoothing[0][cell.at]);
 }
 
@@ -126,9 +131,10 @@ Census take_census(const Config& config, const State& state, const Census::Event
     totals.positive += static_cast<Count>(particles.size());
     totals.coarse += static_cast<Count>(state.coarse[cell.local].size());
     census.peaks.rank_cost += cost_of(state, cell);
-    const Maxwellian m = maxwellian_of(conserved);
+    Maxwellian m = maxwellian_of(conserved);
+    m.temperature = std::max(0.0, m.temperature);
     if (!std::isfinite(conserved[4])) census.events.bad_cell = std::min(census.events.bad_cell, cell.number);
-    if (m.density > 0 && m.temperature > 0) note_cell(config, state, cell, m, census);
+    if (m.density > 0) note_cell(config, state, cell, m, census);
   }
   totals.negative += events.negative;
   totals.positive -= totals.negative;

@@ -32,7 +32,7 @@ struct Census {
     double density = 0;
     double collision_rate = 0;   ///< μ, or A ρ / T^(3/2)
     double departure = 0;        ///< of stress and heat flux
-    double relaxation_rate = 0;  ///< the product of the last two
+    double relaxation_rate = 0;  ///< the collision rate times the distance from M
     double signed_share = 0;     ///< the signed particles' mass, regardless of sign, over M's
     double smoothing = 0;
     double rank_cost = 0;  ///< and the largest cost of a rank

@@ -1,6 +1,9 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "devia/core/error.hpp"
 #include "devia/scheme/simulation.hpp"
 #include "scheme/population.hpp"
 #include "scheme/start.hpp"
@@ -26,6 +29,11 @@ Forecast forecast(const Config& config, MPI_Comm comm) {
   const Census::Peaks peaks = take_census(config, state).peaks;
   check_step(config, peaks);
 
+  if (config.run.method == Method::pic && outlook.mass() < state.clock.weight) {
+    throw InputError(fmt::format("{}: {:g} is more than the whole plasma's mass, {:g}",
+                                 config.where("particles.weight"), state.clock.weight, outlook.mass()));
+  }
+
   Forecast result;
   result.step = std::min(longest_step(config, peaks), config.output.interval);
   result.weight = state.clock.weight;
@@ -35,7 +43,10 @@ Forecast forecast(const Config& config, MPI_Comm comm) {
       config.collisions.model != CollisionModel::bgk) {
     result.particles = std::max(result.particles, 100 * static_cast<double>(config.grid.cell_count()));
   }
-  if (always_needs_partners(config)) result.particles *= 1 + 1.5 * coarse_ratio(config);
+  if (always_needs_partners(config) || (config.collisions.model == CollisionModel::landau &&
+                                        config.run.method == Method::hdp && config.initial.size() > 1)) {
+    result.particles *= 1 + 2 * coarse_ratio(config);
+  }
   // Room to grow, and the particles in transit, add half.
   const double bytes_per_particle = 1.5 * sizeof(float) * (3 + config.grid.dimensions);
   result.bytes = result.particles * bytes_per_particle +

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "devia/particles/thinning.hpp"
 #include "devia/particles/weighting.hpp"
@@ -48,7 +49,7 @@ Census::Events Hdp::step(const Stride& stride, const Census& census) {
   fluid_.advance(state_.closure, dt);
   migration_.deliver();
 
-  events.bad_cell = fluid_.bad_cell().value_or(Census::no_cell);
+  events.bad_cell = std::min(events.bad_cell, fluid_.bad_cell().value_or(Census::no_cell));
   stepped_ = true;
   return events;
 }
@@ -71,7 +72,11 @@ void Hdp::advance_cells(double dt, Census::Events& events) {
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
     prefetch_after(state_.particles, cell.local);
-    advance_cell(cell, dt, laps);
+    try {
+      advance_cell(cell, dt, laps);
+    } catch (const std::length_error&) {  // a source that is not finite, or beyond all bounds
+      events.bad_cell = std::min(events.bad_cell, cell.number);
+    }
     events.negative += static_cast<Count>(count_negative(state_.particles[cell.local]));
     migration_.drift(cell, dt);
     laps.finished(Phase::migration);
@@ -122,9 +127,10 @@ void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double
   const double density = job.density;
   const double diligence = std::min(1.0, static_cast<double>(particles.size()) / full_correction_from);
 
-  Closure emission = closure_of(basis.low(source), m.temperature);
-  for (double& value : emission.values) value /= dt;
-  write(emission.values, next_emission_, cell.at);
+  LowMoments emission = basis.low(source);
+  for (std::size_t k = 0; k < emission.size(); ++k)
+    emission[k] = (emission[k] - (1 - pace_) * job.carry[k]) / dt;
+  write(closure_of(emission, 1).values, next_emission_, cell.at);
 
   // Noise in the low moments is owed back, and paid off over a natural step: to pay more often costs more
   // particles. The next drift takes `handed` away again, so the conserved moments should end at half of it.
@@ -141,8 +147,7 @@ void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double
   basis.add_low(correction, source);
 
   const std::size_t first = particles.size();
-  sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, m.temperature, dt), m, density, random,
-                particles);
+  sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, 1, dt), m, density, random, particles);
 
   const LowMoments wanted = basis.low(source);
   const LowMoments emitted = measure_low(particles, m, density, first);

@@ -77,7 +77,7 @@ void PopulationControl::apply(const Census& census, double dt, Census::Events& e
     std::ranges::for_each(state_.particles, &Particles::trim);  // while the counts are at their highest
   }
   if (cause != Trigger::none || gain != 1) {
-    for (const Cell& cell : grid_.cells()) resample(cell, is_chosen(cell, cause), gain, events);
+    for (const Cell& cell : grid_.cells()) resample(cell, cause, gain, events);
     clock.weight /= gain;
     clock.resampled_count = static_cast<Count>(static_cast<double>(clock.resampled_count) * gain);
   }
@@ -116,8 +116,12 @@ PopulationControl::Trigger PopulationControl::trigger(const Census& census) cons
   return crowded ? Trigger::crowded : Trigger::none;
 }
 
-bool PopulationControl::is_chosen(const Cell& cell, Trigger trigger) const {
-  if (trigger == Trigger::smoothed) return state_.smoothing[0][cell.at] >= smoothed_share * smoothing_time;
+bool PopulationControl::is_chosen(const Cell& cell, Trigger trigger, Random& random) const {
+  if (trigger == Trigger::smoothed) {
+    // Cells with weaker collisions get a turn now and then, since this trigger keeps the others from firing.
+    return state_.smoothing[0][cell.at] >= smoothed_share * smoothing_time ||
+           2 * steps_between * random.uniform() < state_.clock.since_resampling;
+  }
   if (trigger != Trigger::short_of_partners) return trigger == Trigger::crowded;
   // The paper's N_d ≥ β N_c, with the mean N_c of this cell's density.
   const Clock& clock = state_.clock;
@@ -130,9 +134,11 @@ double PopulationControl::signed_share(const Cell& cell) const {
          (primitive_[0][cell.at] * config_.grid.cell_volume());
 }
 
-void PopulationControl::resample(const Cell& cell, bool chosen, double gain, Census::Events& events) {
-  if (!chosen && gain == 1) return;
+void PopulationControl::resample(const Cell& cell, Trigger trigger, double gain, Census::Events& events) {
+  if (trigger == Trigger::none && gain == 1) return;
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
+  const bool chosen = is_chosen(cell, trigger, random);
+  if (!chosen && gain == 1) return;
   Particles& particles = state_.particles[cell.local];
   prefetch_after(state_.particles, cell.local);
   const Maxwellian m = read_primitive(primitive_, cell.at);
@@ -141,7 +147,12 @@ void PopulationControl::resample(const Cell& cell, bool chosen, double gain, Cen
   if (chosen) {
     double& smoothing = state_.smoothing[0][cell.at];
     const bool smoothed = smoothing >= smoothed_share * smoothing_time;
-    const Resampler::Job job{m, tilt_of(state_.closure, cell.at, m.temperature, 1), density, gain, smoothed};
+    double hottest = m.temperature;  // in a cold cell's units, a hot neighbour's heat flux would be huge
+    for (int a = 0; a < grid_.dimensions(); ++a) {
+      hottest = std::max(
+          {hottest, primitive_[4][cell.at - grid_.stride(a)], primitive_[4][cell.at + grid_.stride(a)]});
+    }
+    const Resampler::Job job{m, tilt_of(state_.closure, cell.at, hottest, 1), density, gain, smoothed};
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;
     ++events.resampled_cells;
     if (smoothed || config_.resampling.basis != ResamplingBasis::automatic) smoothing = 0;

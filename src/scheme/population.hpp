@@ -20,8 +20,8 @@ class PopulationControl {
 
   bool needs_partners(const Census& census) const;
   Trigger trigger(const Census& census) const;
-  bool is_chosen(const Cell& cell, Trigger trigger) const;
-  void resample(const Cell& cell, bool chosen, double gain, Census::Events& events);
+  bool is_chosen(const Cell& cell, Trigger trigger, Random& random) const;
+  void resample(const Cell& cell, Trigger trigger, double gain, Census::Events& events);
   double affordable_coarse_weight(const Census& census, double signed_share) const;
   bool short_of_partners(const Census& census) const;
   double signed_share(const Cell& cell) const;

@@ -41,7 +41,7 @@ struct Simulation::Parts {
   std::unique_ptr<Scheme> scheme;
   Census census;
   std::vector<std::string> warnings;
-  bool advised_pic = false;
+  bool advised_method = false;
   bool advised_count = false;
   bool advised_basis = false;
 };
@@ -86,7 +86,7 @@ void Simulation::Parts::advise() {
   const double share =
       static_cast<double>(census.signed_count()) * clock.weight /
       (clock.mean_density * config.grid.cell_volume() * static_cast<double>(config.grid.cell_count()));
-  if (config.run.method == Method::hdp && share > paying_share && !std::exchange(advised_pic, true)) {
+  if (config.run.method == Method::hdp && share > paying_share && !std::exchange(advised_method, true)) {
     warnings.push_back(fmt::format(
         "at t = {:g} the plasma is far from Maxwellian: the signed particles weigh {:.0f} % of its mass, "
         "so they gain little. Try run.method = pic",
@@ -99,6 +99,14 @@ void Simulation::Parts::advise() {
     warnings.push_back(fmt::format(
         "at t = {:g} noise alone keeps up {:.0f} signed particles a cell. Raise particles.per_cell",
         clock.time, per_cell));
+  }
+  const double long_step = config.collisions.model == CollisionModel::landau ? 8 : 2;  // in collision times
+  if (config.run.method == Method::pic && census.peaks.collision_rate * clock.dt > long_step &&
+      !std::exchange(advised_method, true)) {
+    warnings.push_back(
+        fmt::format("a step is {:.3g} collision times long, so pic has too much viscosity and conduction. "
+                    "Try run.method = hdp, or a shorter time.step",
+                    census.peaks.collision_rate * clock.dt));
   }
   if (census.events.blurred_cells > 0 && !std::exchange(advised_basis, true)) {
     warnings.push_back(

@@ -167,7 +167,7 @@ def riemann_density(left, right, speed, gamma=5 / 3):
             return (pressure - state[2]) * np.sqrt(2 / state[0] / ((gamma + 1) * pressure + (gamma - 1) * state[2]))
         return 2 * sound(state) / (gamma - 1) * ((pressure / state[2])**((gamma - 1) / (2 * gamma)) - 1)
 
-    pressure = brentq(lambda p: jump(p, left) + jump(p, right) + right[1] - left[1], 1e-12, 100)
+    pressure = brentq(lambda p: jump(p, left) + jump(p, right) + right[1] - left[1], 1e-12, 1e4)
     contact = right[1] + jump(pressure, right)
 
     def side(state, outward):
@@ -180,6 +180,13 @@ def riemann_density(left, right, speed, gamma=5 / 3):
         return state[0] * np.clip(fan, ratio**(1 / gamma), 1)
 
     return np.where(speed < contact, side(left, -1), side(right, 1))
+
+
+def test_a_blast_stays_positive_and_its_shock_is_in_place(devia):
+    run = devia("shock_tube", {"collisions.frequency": 1e6, "initial.density": 1, "time.end": 0.01,
+                               "initial.temperature": "x < 0.5 ? 1000 : 0.01", "output.interval": 0.01})
+    exact = riemann_density((1, 0, 1000), (1, 0, 0.01), ((np.arange(400) + 0.5) / 400 - 0.5) / 0.01)
+    assert abs(np.flatnonzero(run.mesh("density")[-1] > 2)[-1] - np.flatnonzero(exact > 2)[-1]) <= 3
 
 
 @pytest.mark.parametrize("left, right, end", [((1, 0, 1), (0.125, 0, 0.1), 0.15), ((1, -2, 0.4), (1, 2, 0.4), 0.08)],

@@ -25,7 +25,6 @@ class Particles {
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   std::size_t capacity() const { return pitch_ == 0 ? 0 : pitch_ - slack; }
-  std::size_t bytes() const { return sizeof(float) * pitch_ * streams(); }
 
   float* stream(int s) { return data_.get() + std::size_t{pitch_} * s; }
   const float* stream(int s) const { return data_.get() + std::size_t{pitch_} * s; }
@@ -52,9 +51,6 @@ class Particles {
   void append(const Particles& from) { append(from, 0, from.size()); }
   /// Adds one particle. `offsets` beyond the box's axes are ignored.
   void add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets, bool negative = false);
-  void copy(std::size_t from, std::size_t to) {
-    for (int s = 0; s < streams(); ++s) stream(s)[to] = stream(s)[from];
-  }
 
  private:
   void reallocate(std::size_t capacity);

@@ -50,8 +50,8 @@ std::size_t count_towards(const Leavers& leavers, int direction);
 /// Writes the leavers in one direction, stream after stream. May write a vector too far.
 void pack_towards(const Leavers& leavers, int direction, int streams, float* to);
 
-/// Copies `count` values of each stream, `from_pitch` apart, to the end of `particles`. May read a vector too
-/// far.
-void append_streams(const float* from, std::size_t from_pitch, std::size_t count, Particles& particles);
+/// Copies `count` values of each stream, one stream after the other, to the end of `particles`. May read a
+/// vector too far.
+void append_streams(const float* from, std::size_t count, Particles& particles);
 
 }  // namespace devia

@@ -48,8 +48,8 @@ struct State {
   Field fluid;        ///< M, as densities of mass, momentum (3) and energy
   Field potential;    ///< φ
   Field closure;      ///< stress (5) and heat flux (3) of f_d, averaged over the last step
-  Field emission;     ///< the rate at which new particles brought stress and heat flux in the last step
-  Field handover;     ///< the rate at which the closure before the last fed momentum and energy to M
+  Field emission;     ///< the last step's source of stress and heat flux, in thermal units
+  Field handover;     ///< the rate at which the last but one closure fed momentum and energy to M
   Field carry;        ///< low moments of f_d that no particle carries yet
   Field smoothing;    ///< collision times that have passed in each cell since it was resampled
   Species particles;  ///< the signed particles, or those of `pic`
