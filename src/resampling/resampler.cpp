@@ -35,6 +35,7 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
   if (particles.empty()) return true;
   auto basis = bases_.begin() +
                (std::ranges::upper_bound(larger_basis_from, particles.size()) - larger_basis_from.begin());
+  if (job.slowly && particles.size() >= larger_basis_from[1]) basis = bases_.end() - 1;
 
   if (choice_ == ResamplingBasis::automatic) {
     for (; job.smoothed && basis != bases_.end(); ++basis) {

@@ -20,6 +20,7 @@ constexpr double smoothed_share = 0.4;
 /// Where collisions are too weak for that, pairs are cancelled once the count has grown by this factor.
 constexpr double crowding = 1.3;
 constexpr double steps_between = 10;
+constexpr double longest_wait = 50;  // natural steps
 
 /// From this stress or heat flux on, Grad's Q(f_d, f_d) is off by some per cent of the collision rate.
 constexpr double far_departure = 0.5;
@@ -67,11 +68,10 @@ PopulationControl::PopulationControl(const Config& config, State& state, const F
 void PopulationControl::apply(const Census& census, double dt, Census::Events& events) {
   Clock& clock = state_.clock;
   if (clock.step == 1 || clock.resampled_cells > 0) clock.resampled_count = census.signed_count();
-  const Trigger cause = trigger(census);
+  const Trigger cause = trigger(census, dt);
   Occasion occasion = cause == Trigger::none && clock.since_resampling < steps_between ? Occasion::recovering
                                                                                        : Occasion::other;
-  if (cause != Trigger::none && census.peaks.smoothing >= smoothed_share * smoothing_time)
-    occasion = Occasion::redrawn;
+  if (cause == Trigger::smoothed) occasion = Occasion::redrawn;
   const double gain = next_gain(config_, census, occasion, dt, clock);
   if (cause != Trigger::none || (clock.since_resampling > steps_between && clock.step % 16 == 0)) {
     std::ranges::for_each(state_.particles, &Particles::trim);  // while the counts are at their highest
@@ -102,7 +102,7 @@ bool PopulationControl::needs_partners(const Census& census) const {
          (config_.initial.size() > 1 && census.peaks.signed_share > hysteresis * far_share);
 }
 
-PopulationControl::Trigger PopulationControl::trigger(const Census& census) const {
+PopulationControl::Trigger PopulationControl::trigger(const Census& census, double dt) const {
   const Clock& clock = state_.clock;
   if (census.signed_count() == 0) return Trigger::none;
   if (census.peaks.smoothing >= smoothing_time) return Trigger::smoothed;
@@ -111,8 +111,13 @@ PopulationControl::Trigger PopulationControl::trigger(const Census& census) cons
   if (short_of_partners(census) && (rested || config_.resampling.basis != ResamplingBasis::automatic)) {
     return Trigger::short_of_partners;
   }
-  const bool crowded = rested && static_cast<double>(census.signed_count()) >
-                                     crowding * static_cast<double>(clock.resampled_count);
+  // Cancelling pairs blurs what collisions mix, so it is left out if smoothing will soon allow better.
+  const double patience = config_.collisions.model == CollisionModel::landau ? longest_wait : 0;
+  const bool smooth_soon =
+      census.peaks.collision_rate * patience * natural_step(config_, census.peaks, dt) > smoothing_time;
+  const bool crowded =
+      rested && !smooth_soon &&
+      static_cast<double>(census.signed_count()) > crowding * static_cast<double>(clock.resampled_count);
   return crowded ? Trigger::crowded : Trigger::none;
 }
 
@@ -146,13 +151,14 @@ void PopulationControl::resample(const Cell& cell, Trigger trigger, double gain,
   const LowMoments before = measure_low(particles, m, density);
   if (chosen) {
     double& smoothing = state_.smoothing[0][cell.at];
-    const bool smoothed = smoothing >= smoothed_share * smoothing_time;
+    const bool smoothed = trigger == Trigger::smoothed && smoothing >= smoothed_share * smoothing_time;
     double hottest = m.temperature;  // in a cold cell's units, a hot neighbour's heat flux would be huge
     for (int a = 0; a < grid_.dimensions(); ++a) {
       hottest = std::max(
           {hottest, primitive_[4][cell.at - grid_.stride(a)], primitive_[4][cell.at + grid_.stride(a)]});
     }
-    const Resampler::Job job{m, tilt_of(state_.closure, cell.at, hottest, 1), density, gain, smoothed};
+    const Resampler::Job job{m,        tilt_of(state_.closure, cell.at, hottest, 1), density, gain,
+                             smoothed, state_.clock.since_resampling > steps_between};
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;
     ++events.resampled_cells;
     if (smoothed || config_.resampling.basis != ResamplingBasis::automatic) smoothing = 0;

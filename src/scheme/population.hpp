@@ -19,7 +19,7 @@ class PopulationControl {
   enum class Trigger { none, smoothed, crowded, short_of_partners };
 
   bool needs_partners(const Census& census) const;
-  Trigger trigger(const Census& census) const;
+  Trigger trigger(const Census& census, double dt) const;
   bool is_chosen(const Cell& cell, Trigger trigger, Random& random) const;
   void resample(const Cell& cell, Trigger trigger, double gain, Census::Events& events);
   double affordable_coarse_weight(const Census& census, double signed_share) const;

@@ -19,6 +19,7 @@ class Resampler {
     double density = 1;    ///< that one old particle adds to the cell
     double gain = 1;       ///< the old weight over the new one; at most 2
     bool smoothed = true;  ///< collisions have had time to smooth f_d since the last resampling
+    bool slowly = false;   ///< but took so long that streaming has filled higher modes meanwhile
   };
 
   /// `sampler` must outlive it.
