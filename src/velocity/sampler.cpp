@@ -21,8 +21,11 @@ struct SamplerJob {
   std::array<float, shapes.back().size()> coefficients;
   std::array<std::array<float, closure_modes>, 3> tilt;  ///< of the closure's polynomials, unnormalised
   float inverse_kappa;
-  std::array<std::array<float, 3>, 3> rotation;
-  std::array<float, 4> shift;  ///< of the offsets and the threshold
+  int axis;                    ///< along which the proposals are in order
+  float cosine, sine;          ///< of a turn about it
+  float phase;                 ///< of the strata along it, in [0, 1)
+  float owed;                  ///< the start of the running sum, in [0, 1)
+  std::array<float, 3> shift;  ///< of the offsets
   std::size_t first;
   std::size_t count;
 };
@@ -68,15 +71,19 @@ struct Weighed {
 
 template <std::size_t K>
 HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, const Frame& frame,
-                        int dimensions, std::size_t first, std::size_t count, Weighed& out) {
+                        int dimensions, std::size_t done, std::size_t count, Weighed& out) {
+  const Floats per_stratum = all(Sampler::Proposals::size / static_cast<double>(job.count));
   for (std::size_t i = 0; i < count; i += lanes) {
-    const std::size_t p = (first + i) % Sampler::Proposals::size;
-    const Floats3 point{load(&table.velocity[0][p]), load(&table.velocity[1][p]),
-                        load(&table.velocity[2][p])};
-    Floats3 c;
-    for (int a = 0; a < 3; ++a) {
-      c[a] = dot({all(job.rotation[a][0]), all(job.rotation[a][1]), all(job.rotation[a][2])}, point);
-    }
+    const Floats place = (hn::Iota(df, 0) + all(static_cast<float>(done + i) + job.phase)) * per_stratum;
+    const auto stratum = hn::ConvertTo(di, hn::Min(place, all(Sampler::Proposals::size - 1.0F)));
+    const std::size_t p = (job.first + done + i) % Sampler::Proposals::size;
+    const Floats first = load(&table.across[0][p]);
+    const Floats second = load(&table.across[1][p]);
+    const Floats along = hn::GatherIndex(df, table.along.data(), stratum);
+    const Floats turned = hn::MulAdd(all(job.cosine), first, all(job.sine) * second);
+    const Floats other = hn::MulSub(all(job.cosine), second, all(job.sine) * first);
+    const Floats3 c{job.axis == 0 ? along : turned, job.axis == 1 ? along : (job.axis == 0 ? turned : other),
+                    job.axis == 2 ? along : other};
     const Floats c2 = dot(c, c);
     Floats value = evaluate<K>(job, c, c2);
     for (int a = 0; a < dimensions; ++a) {
@@ -86,11 +93,21 @@ HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, 
     }
     const Floats3 v = frame.velocity(c);
     for (int a = 0; a < 3; ++a) store(v[a], &out.streams[a][i]);
-    const Floats threshold = fraction(load(&table.threshold[p]) + all(job.shift[3]));
-    const Floats copies =
-        hn::Floor(hn::MulAdd(hn::Abs(value), load(&table.maxwellian_over_proposal[p]), threshold));
-    store(hn::CopySignToAbs(hn::IfThenElseZero(before(count, i), copies), value), &out.copies[i]);
+    const Floats ratio =
+        hn::GatherIndex(df, table.along_ratio.data(), stratum) * load(&table.across_ratio[p]);
+    store(value * ratio, &out.copies[i]);
   }
+}
+
+/// Turns mean numbers of particles into whole ones. Each takes what its neighbour left over.
+HWY_NOINLINE void round_in_turn(Weighed& block, std::size_t count, double& owed) {
+  std::array<float, block_size + 1 + lanes> sums;
+  sums[0] = static_cast<float>(owed);
+  for (std::size_t i = 0; i < count; ++i) sums[i + 1] = sums[i] + block.copies[i];
+  for (std::size_t i = 0; i < count; i += lanes) {
+    store(hn::Floor(load(&sums[i + 1])) - hn::Floor(load(&sums[i])), &block.copies[i]);
+  }
+  owed = sums[count] - std::floor(sums[count]);
 }
 
 /// Emits one particle for each proposal that owes any, and packs those that owe more. Returns their number.
@@ -122,11 +139,12 @@ void emit_run(const Sampler::Proposals& table, const SamplerJob& job, Shape shap
               const Maxwellian& maxwellian, Particles& particles) {
   const Frame frame(maxwellian);
   Weighed block;
+  double owed = job.owed;
   for (std::size_t done = 0; done < job.count; done += block_size) {
     std::size_t count = HWY_MIN(block_size, job.count - done);
-    with_shape(shape, [&](auto k) {
-      weigh<k>(table, job, frame, particles.dimensions(), job.first + done, count, block);
-    });
+    with_shape(shape,
+               [&](auto k) { weigh<k>(table, job, frame, particles.dimensions(), done, count, block); });
+    round_in_turn(block, count, owed);
     while (count > 0) count = emit_once(block, count, particles);
   }
 }
@@ -146,35 +164,6 @@ constexpr double proposals_per_norm = 1.6;
 /// Speeds are proposed as c² exp(−c²/2θ) with this θ: wider than M, as a polynomial times M is.
 constexpr double proposal_variance = 1.9;
 
-/// The speed below which this fraction of the unit Maxwellian lies.
-double speed_quantile(double fraction) {
-  double speed = fraction < 0.5 ? std::cbrt(3.76 * fraction) : 1.5;
-  for (int newton = 0; newton < 30; ++newton) {
-    const double gaussian = std::sqrt(2 / std::numbers::pi) * std::exp(-speed * speed / 2);
-    const double step =
-        (std::erf(speed / std::numbers::sqrt2) - speed * gaussian - fraction) / (speed * speed * gaussian);
-    speed -= step;
-    if (std::abs(step) < 1e-4) break;
-  }
-  return speed;
-}
-
-/// A uniformly random rotation (from a quaternion), or its mirror image.
-std::array<std::array<float, 3>, 3> random_rotation(Random& random) {
-  std::array<float, 4> q{};
-  float norm = 0;
-  while (norm > 1 || norm < 1e-4F) {
-    for (float& component : q) component = 2 * random.offset() - 1;
-    norm = q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
-  }
-  const auto [w, x, y, z] = q;
-  const float one = random.below(2) == 0 ? 1 : -1;
-  const float s = 2 * one / norm;
-  return {{{one - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)},
-           {s * (x * y + z * w), one - s * (x * x + z * z), s * (y * z - x * w)},
-           {s * (x * z - y * w), s * (y * z + x * w), one - s * (x * x + y * y)}}};
-}
-
 /// The coefficients of c_x² − c_z², c_y² − c_z², c_x c_y, c_x c_z, c_y c_z and c_i (c² − 5).
 std::array<float, closure_modes> tilt_polynomial(const LowMoments& m, double scale) {
   const double zz = m[6] / std::sqrt(12.0);
@@ -189,24 +178,23 @@ std::array<float, closure_modes> tilt_polynomial(const LowMoments& m, double sca
 }  // namespace
 
 Sampler::Sampler() {
+  const double width = std::sqrt(proposal_variance);
+  const auto ratio = [&](double unit_square) { return std::exp((1 - proposal_variance) * unit_square / 2); };
   // A run may start anywhere and wrap around, so the first vector stands again at the end.
   for (std::size_t i = 0; i < Proposals::size + Particles::slack; ++i) {
     const std::size_t index = i % Proposals::size;
-    const double unit_speed = speed_quantile(radical_inverse(index, 2) + 0.5 / Proposals::size);
-    const double speed = std::sqrt(proposal_variance) * unit_speed;
-    const double cosine = 2 * radical_inverse(index, 3) - 1;
-    const double sine = std::sqrt(1 - cosine * cosine);
-    const double azimuth = 2 * std::numbers::pi * radical_inverse(index, 5);
-    const Vec3 c{speed * sine * std::cos(azimuth), speed * sine * std::sin(azimuth), speed * cosine};
+    const double along = normal_quantile((static_cast<double>(index) + 0.5) / Proposals::size);
+    proposals_.along.push_back(static_cast<float>(width * along));
+    proposals_.along_ratio.push_back(static_cast<float>(width * ratio(square(along))));
+
+    const double across2 = -2 * std::log(radical_inverse(index, 2) + 0.5 / Proposals::size);
+    const double azimuth = 2 * std::numbers::pi * radical_inverse(index, 3);
+    proposals_.across[0].push_back(static_cast<float>(width * std::sqrt(across2) * std::cos(azimuth)));
+    proposals_.across[1].push_back(static_cast<float>(width * std::sqrt(across2) * std::sin(azimuth)));
+    proposals_.across_ratio.push_back(static_cast<float>(proposal_variance * ratio(across2)));
     for (int a = 0; a < 3; ++a) {
-      proposals_.velocity[a].push_back(static_cast<float>(c[a]));
-      proposals_.offset[a].push_back(
-          static_cast<float>(radical_inverse(index, std::array{11U, 13U, 17U}[a])));
+      proposals_.offset[a].push_back(static_cast<float>(radical_inverse(index, std::array{5U, 7U, 11U}[a])));
     }
-    proposals_.threshold.push_back(static_cast<float>(radical_inverse(index, 7)));
-    proposals_.maxwellian_over_proposal.push_back(
-        static_cast<float>(proposal_variance * std::sqrt(proposal_variance) *
-                           std::exp((square(unit_speed) - square(speed)) / 2)));
   }
 }
 
@@ -229,7 +217,12 @@ void Sampler::emit(const Basis& basis, const Modes& modes, const Tilt& tilt, con
   for (int a = 0; a < particles.dimensions(); ++a) job.tilt[a] = tilt_polynomial(tilt[a], scale);
   job.inverse_kappa = static_cast<float>(1 / basis.kappa());
   for (; remaining > 0; remaining -= job.count) {
-    job.rotation = random_rotation(random);
+    job.axis = static_cast<int>(random.below(particles.dimensions()));
+    const float angle = 2 * std::numbers::pi_v<float> * random.offset();
+    job.cosine = std::cos(angle);
+    job.sine = std::sin(angle);
+    job.phase = random.offset();
+    job.owed = random.offset();
     for (float& shift : job.shift) shift = random.offset();
     job.first = random.below(Proposals::size);
     job.count = std::min(remaining, Proposals::size);

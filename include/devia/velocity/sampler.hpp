@@ -13,16 +13,19 @@ using Tilt = std::array<LowMoments, 3>;
 
 /// Draws signed particles from (M/ρ) Σ m ψ.
 ///
-/// Proposals are a run of a fixed low-discrepancy sequence, turned by a random rotation. Each gives
-/// ⌊|ratio| + threshold⌋ particles, which is unbiased whether or not the ratio stays below 1.
+/// Proposals are stratified in the velocity along one axis of the box, and take the rest from a
+/// low-discrepancy sequence. A running sum in that order rounds their weights to whole particles. So the
+/// sample has no bias, needs no envelope, and is within about one particle of the right count in any range of
+/// that velocity.
 class Sampler {
  public:
   /// The sequence, as a structure of arrays.
   struct Proposals {
     static constexpr std::size_t size = 8192;
-    std::array<std::vector<float>, 3> velocity;
-    std::vector<float> maxwellian_over_proposal;
-    std::vector<float> threshold;
+    std::vector<float> along;        ///< ascending
+    std::vector<float> along_ratio;  ///< of M to the proposals' density
+    std::array<std::vector<float>, 2> across;
+    std::vector<float> across_ratio;
     std::array<std::vector<float>, 3> offset;
   };
 
