@@ -39,9 +39,9 @@ class Bell {
     return height_ * std::exp(exponent);
   }
 
-  Vec3 at(const QuietPoint& point) const {
-    return {centre_[0] + width_[0] * point.normal[0], centre_[1] + width_[1] * point.normal[1],
-            centre_[2] + width_[2] * point.normal[2]};
+  Vec3 at(const Vec3& normal) const {
+    return {centre_[0] + width_[0] * normal[0], centre_[1] + width_[1] * normal[1],
+            centre_[2] + width_[2] * normal[2]};
   }
 
  private:
@@ -90,15 +90,25 @@ void Loader::load_deviation(const Patch& patch, double density, Random& random, 
   }
   propose(bulk, -1, displaced);
 
+  // As in Sampler, proposals are in the order of one velocity, and a running sum rounds them to particles.
+  const auto axis = static_cast<int>(std::ranges::min_element(patch.width) - patch.width.begin());
   for (std::size_t k = 0; k < proposals.size(); ++k) {
     const std::size_t first = first_point(counts[k], k, random);
+    const double phase = points_[first].threshold;
+    double owed = points_[first + 1].threshold;
     for (std::size_t i = 0; i < static_cast<std::size_t>(counts[k]); ++i) {
       const QuietPoint point = points_[first + i];
-      const Vec3 v = proposals[k].at(point);
-      const double ratio = total(deviation, v) / total(proposals, v);
-      for (double copies = std::abs(ratio) + point.threshold; copies >= 1; --copies) {
+      Vec3 normal{};
+      normal[axis] = normal_quantile((static_cast<double>(i) + phase) / counts[k]);
+      normal[(axis + 1) % 3] = point.normal[0];
+      normal[(axis + 2) % 3] = point.normal[1];
+      const Vec3 v = proposals[k].at(normal);
+      owed += total(deviation, v) / total(proposals, v);
+      const double copies = std::floor(owed);
+      owed -= copies;
+      for (int copy = 0; copy < std::abs(copies); ++copy) {
         particles.add({static_cast<float>(v[0]), static_cast<float>(v[1]), static_cast<float>(v[2])},
-                      offsets(patch, point), ratio < 0);
+                      offsets(patch, point), copies < 0);
       }
     }
   }
