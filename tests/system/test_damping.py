@@ -52,7 +52,7 @@ def test_other_plasmas(devia, changes):
     assert devia(WAVE, changes).errors()["E_x"] < 0.03
 
 
-@pytest.mark.parametrize("along, cells, per_cell", [((1, 2, 0), "16, 12", 1500), ((1, 1, 1), "12, 12, 12", 300)])
+@pytest.mark.parametrize("along, cells, per_cell", [((1, 2, 0), "16, 12", 1500), ((1, 1, 1), "12, 12, 12", 800)])
 def test_an_oblique_wave(devia, along, cells, per_cell):
     n = np.array(along)[np.nonzero(along)] / np.linalg.norm(along)
     phase = " + ".join(f"{component:.17g}*{axis}" for component, axis in zip(n, "xyz"))

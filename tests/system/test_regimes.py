@@ -108,8 +108,8 @@ def two_stream_growth(k, speed, temperature):
 
 
 def test_two_streams_grow_at_the_rate_of_linear_theory(devia):
-    seeded = "0.5*(1 + 0.002*cos(0.25*x))"  # ten times the noise, and still linear at the end
-    run = devia("two_stream", {"run.method": "hdp", "grid.cells": 32, "particles.per_cell": 40000,
+    seeded = "0.5*(1 + 0.002*cos(0.25*x))"  # well above the noise, and still linear at the end
+    run = devia("two_stream", {"run.method": "hdp", "grid.cells": 32, "particles.per_cell": 200000,
                                "initial.left.density": seeded, "initial.right.density": seeded, "time.end": 16,
                                "output.phase_space": "false"})
     rate = fit_rate(run.history["time"], run.history["field_energy"], 9, 16)
