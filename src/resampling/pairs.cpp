@@ -8,15 +8,18 @@
 namespace devia {
 
 /// In thermal speeds, then in cells. Bins are halved, the relatively widest first, while they hold enough.
-std::array<double, 6> PairCanceller::widths(const Particles& particles) const {
+std::array<double, 6> PairCanceller::widths(const Particles& particles, double share) const {
   constexpr double per_bin = 8;
   constexpr double extent = 4;  // of the unit Maxwellian
+  // Near M, f_d has the width of M across the resolved axes. Far from it, its two signs may differ in width;
+  // still finer bins would then cancel too little to hold the noise down.
+  const bool near = share < 0.2;
   std::array<double, 6> width{};
   std::array<double, 6> adequate{};
   double bins = 1;
   for (int a = 0; a < 3; ++a) {
-    width[a] = resolved_[a] ? 0.25 : 2;
-    adequate[a] = resolved_[a] ? 0.1 : 2;
+    width[a] = resolved_[a] ? 0.25 : (near ? 2 : 0.7);
+    adequate[a] = resolved_[a] ? 0.1 : (near ? 2 : 0.35);
     width[3 + a] = 1;
     adequate[3 + a] = resolved_[a] ? 0.9 : HUGE_VAL;
     bins *= extent / width[a];
@@ -31,13 +34,13 @@ std::array<double, 6> PairCanceller::widths(const Particles& particles) const {
   return width;
 }
 
-void PairCanceller::cancel(Particles& particles, const Maxwellian& frame, Random& random) {
+void PairCanceller::cancel(Particles& particles, const Maxwellian& frame, double density, Random& random) {
   constexpr std::int32_t none = -1;
   constexpr std::int32_t cancelled = -2;
   constexpr std::array<unsigned, 6> key_bits{16, 16, 16, 5, 5, 5};
   const auto count = static_cast<std::int32_t>(particles.size());
   const int streams = particles.streams();
-  const auto width = widths(particles);
+  const auto width = widths(particles, count * density / frame.density);
   std::array<float, 6> scale{};
   std::array<float, 6> shift{};
   for (int s = 0; s < streams; ++s) {

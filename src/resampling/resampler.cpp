@@ -44,7 +44,7 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
       if (adopt(particles, job.gain)) return true;
       break;
     }
-    canceller_.cancel(particles, job.frame, random);
+    canceller_.cancel(particles, job.frame, job.density, random);
   } else {
     if (fourier_) {
       transform(particles, job, random);

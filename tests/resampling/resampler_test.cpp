@@ -99,10 +99,24 @@ TEST(PairCanceller, KeepsTheMassAndFineStructure) {
   }
   const double mass = measure_low(particles, {}, 1)[0];
   const double before = signed_sum(particles, ripple);
-  PairCanceller({true, false, false}).cancel(particles, {}, random);
+  PairCanceller({true, false, false}).cancel(particles, {}, 1e-6, random);
   EXPECT_LT(particles.size(), count);
   EXPECT_EQ(measure_low(particles, {}, 1)[0], mass);
   EXPECT_NEAR(signed_sum(particles, ripple), before, 0.03 * before);  // bins of 0.06 cost (8 · 0.06)²/12
+}
+
+TEST(PairCanceller, KeepsAColdPopulationApartFromTheMaxwellian) {
+  const auto across = [](const Vec3& v) { return square(v[1]) + square(v[2]); };
+  Random random = seeded();
+  Particles particles(1);
+  add_gaussian(particles, 2000, {}, {1, 0.1, 0.1}, random);
+  add_gaussian(particles, 2000, {}, {1, 1, 1}, random, true);
+  const double before = signed_sum(particles, across);
+  PairCanceller({true, false, false}).cancel(particles, {}, 1.0 / 2000, random);
+  const double pairs = static_cast<double>(4000 - particles.size()) / 2;
+  EXPECT_GT(pairs, 300);
+  // A cancelled pair's c⊥² differ by less than the mean square distance in a bin of 0.7 by 0.7.
+  EXPECT_NEAR(signed_sum(particles, across), before, pairs * 2 * square(0.7) / 3);
 }
 
 TEST(Renewal, CoarseParticlesSampleTheWholeOfF) {

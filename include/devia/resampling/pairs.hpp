@@ -17,7 +17,8 @@ class PairCanceller {
   /// Streaming makes fine structure in the velocities along the `resolved` axes alone, so they get fine bins.
   explicit PairCanceller(const std::array<bool, 3>& resolved) : resolved_(resolved) {}
 
-  void cancel(Particles& particles, const Maxwellian& frame, Random& random);
+  /// `density` is what one particle adds to the cell.
+  void cancel(Particles& particles, const Maxwellian& frame, double density, Random& random);
 
  private:
   /// The unmatched particles of a bin, all of one sign, form a stack.
@@ -26,7 +27,7 @@ class PairCanceller {
     std::int32_t top;
   };
 
-  std::array<double, 6> widths(const Particles& particles) const;
+  std::array<double, 6> widths(const Particles& particles, double share) const;
 
   std::array<bool, 3> resolved_;
   std::vector<Bin> bins_;
