@@ -3,8 +3,8 @@
 
     benchmarks/large_run.py DEVIA [--section.key=value ...]
 
-The large run stops at a checkpoint halfway, and is restarted. It needs about 8 GB of memory, and 10 GB of disk
-in the working directory.
+The large run stops at a checkpoint halfway, and is restarted. It needs about 8 GB of memory, and 10 GB of
+disk in the working directory.
 """
 import csv
 import json
@@ -37,10 +37,12 @@ def measure(command: list[str], cells: tuple[int, int, int]) -> tuple[float, flo
     with tempfile.TemporaryDirectory(dir=".") as name:
         folder = Path(name)
         (folder / "run.ini").write_text(DECK)
-        grid = [f"--grid.cells={','.join(map(str, cells))}", f"--grid.length={','.join(f'{n}/4' for n in cells)}"]
+        grid = [f"--grid.cells={','.join(map(str, cells))}",
+                f"--grid.length={','.join(f'{n}/4' for n in cells)}"]
         peak_memory = 0
         for flags in (["--time.end=1.25"], ["--restart"]):
-            subprocess.run([command[0], "run.ini", "--quiet", *grid, *flags, *command[1:]], cwd=folder, check=True)
+            subprocess.run([command[0], "run.ini", "--quiet", *grid, *flags, *command[1:]],
+                           cwd=folder, check=True)
             summary = json.loads((folder / "run" / "summary.json").read_text())
             peak_memory = max(peak_memory, summary["peak_memory_bytes"])
         with open(folder / "run" / "history.csv") as history:

@@ -5,7 +5,8 @@ import pytest
 from devia.rate import fit_rate
 
 LIMITS = {"E_x": 0.02, "density": 0.03, "temperature": 0.05, "stress_xx": 0.08, "heat_flux_x": 0.12}
-DECKS = ["landau_linear", "landau_moderate", "landau_nonlinear", "bgk_linear", "bgk_nonlinear", "bgk_near_fluid"]
+DECKS = ["landau_linear", "landau_moderate", "landau_nonlinear",
+         "bgk_linear", "bgk_nonlinear", "bgk_near_fluid"]
 AUTO = {"particles.weight": "auto"}
 
 WAVE = """
@@ -52,7 +53,8 @@ def test_other_plasmas(devia, changes):
     assert devia(WAVE, changes).errors()["E_x"] < 0.03
 
 
-@pytest.mark.parametrize("along, cells, per_cell", [((1, 2, 0), "16, 12", 1500), ((1, 1, 1), "12, 12, 12", 800)])
+@pytest.mark.parametrize("along, cells, per_cell", [
+    ((1, 2, 0), "16, 12", 1500), ((1, 1, 1), "12, 12, 12", 800)])
 def test_an_oblique_wave(devia, along, cells, per_cell):
     n = np.array(along)[np.nonzero(along)] / np.linalg.norm(along)
     phase = " + ".join(f"{component:.17g}*{axis}" for component, axis in zip(n, "xyz"))
@@ -93,7 +95,8 @@ def test_the_papers_kernel_resampling_and_ratio(devia):
 
 
 @pytest.mark.parametrize("method, scheme", [
-    ("hdp", "explicit"), ("hdp", "implicit"), ("pic", "explicit"), ("pic", "implicit"), ("pic", "exponential")])
+    ("hdp", "explicit"), ("hdp", "implicit"), ("pic", "explicit"), ("pic", "implicit"),
+    ("pic", "exponential")])
 def test_bgk_schemes(devia, method, scheme):
     changes = {"run.method": method, "collisions.bgk_scheme": scheme, "time.step": 0.03, **AUTO,
                "particles.per_cell": 20000 if method == "pic" else 2000}

@@ -94,7 +94,8 @@ def test_pic_does_not_heat_at_equilibrium(devia):
     assert np.ptp(energy) < 1e-3 * energy[0]  # the noise's own field energy is 2e-4 of it
 
 
-@pytest.mark.parametrize("changes", [{}, {"collisions.model": "landau", "collisions.coefficient": 2}], ids=str)
+@pytest.mark.parametrize("changes", [{}, {"collisions.model": "landau", "collisions.coefficient": 2}],
+                         ids=str)
 def test_two_warm_beams(devia, changes):
     assert devia(BEAMS, changes).errors()["E_x"] < 0.03
 
@@ -110,8 +111,8 @@ def two_stream_growth(k, speed, temperature):
 def test_two_streams_grow_at_the_rate_of_linear_theory(devia):
     seeded = "0.5*(1 + 0.002*cos(0.25*x))"  # well above the noise, and still linear at the end
     run = devia("two_stream", {"run.method": "hdp", "grid.cells": 32, "particles.per_cell": 200000,
-                               "initial.left.density": seeded, "initial.right.density": seeded, "time.end": 16,
-                               "output.phase_space": "false"})
+                               "initial.left.density": seeded, "initial.right.density": seeded,
+                               "time.end": 16, "output.phase_space": "false"})
     rate = fit_rate(run.history["time"], run.history["field_energy"], 9, 16)
     assert rate.growth == pytest.approx(two_stream_growth(0.25, 2.5, 0.25), rel=0.05)
     assert "run.method = pic" in run.stderr
@@ -128,7 +129,8 @@ def test_two_streams_saturate_from_noise_at_a_bounded_count(devia):
 
 
 def test_a_cold_bump_on_the_tail_agrees_with_pic(devia):
-    changes = {"initial.beam.temperature": 0.01, "time.end": 20, "grid.cells": 32, "output.phase_space": "false"}
+    changes = {"initial.beam.temperature": 0.01, "time.end": 20, "grid.cells": 32,
+               "output.phase_space": "false"}
     hdp = devia("bump_on_tail", {**changes, "particles.per_cell": 20000}).mesh("E/x")
     pic = devia("bump_on_tail", {**changes, "particles.per_cell": 40000, "run.method": "pic"}).mesh("E/x")
     assert np.linalg.norm(hdp - pic) < 0.05 * np.linalg.norm(pic)
@@ -146,13 +148,15 @@ def transport_times(run):
 
 @pytest.mark.parametrize("scheme", ["exponential", "implicit"])
 def test_stiff_bgk_is_navier_stokes(devia, scheme):
-    run = devia(GAS, {"collisions.model": "bgk", "collisions.frequency": 1000, "collisions.bgk_scheme": scheme})
+    run = devia(GAS, {"collisions.model": "bgk", "collisions.frequency": 1000,
+                      "collisions.bgk_scheme": scheme})
     assert transport_times(run) == pytest.approx((1e-3, 2.5e-3), rel=0.02)
     assert run.summary["steps"] <= 20
 
 
 def test_slow_waves_have_braginskiis_coefficients(devia):
-    run = devia(GAS, {"collisions.model": "landau", "collisions.coefficient": 500, "particles.per_cell": 4000})
+    run = devia(GAS, {"collisions.model": "landau", "collisions.coefficient": 500,
+                      "particles.per_cell": 4000})
     collision_time = 6 * np.sqrt(np.pi) / 500
     assert np.array(transport_times(run)) / collision_time == pytest.approx((0.96, 3.9), rel=0.03)
 
@@ -164,7 +168,8 @@ def riemann_density(left, right, speed, gamma=5 / 3):
 
     def jump(pressure, state):
         if pressure > state[2]:
-            return (pressure - state[2]) * np.sqrt(2 / state[0] / ((gamma + 1) * pressure + (gamma - 1) * state[2]))
+            mass_flux = np.sqrt(state[0] * ((gamma + 1) * pressure + (gamma - 1) * state[2]) / 2)
+            return (pressure - state[2]) / mass_flux
         return 2 * sound(state) / (gamma - 1) * ((pressure / state[2])**((gamma - 1) / (2 * gamma)) - 1)
 
     pressure = brentq(lambda p: jump(p, left) + jump(p, right) + right[1] - left[1], 1e-12, 1e4)
@@ -189,15 +194,15 @@ def test_a_blast_stays_positive_and_its_shock_is_in_place(devia):
     assert abs(np.flatnonzero(run.mesh("density")[-1] > 2)[-1] - np.flatnonzero(exact > 2)[-1]) <= 3
 
 
-@pytest.mark.parametrize("left, right, end", [((1, 0, 1), (0.125, 0, 0.1), 0.15), ((1, -2, 0.4), (1, 2, 0.4), 0.08)],
-                         ids=["sod", "rarefaction"])
+@pytest.mark.parametrize("left, right, end", [
+    ((1, 0, 1), (0.125, 0, 0.1), 0.15), ((1, -2, 0.4), (1, 2, 0.4), 0.08)], ids=["sod", "rarefaction"])
 def test_riemann_problems_in_a_mirrored_box(devia, left, right, end):
     def profile(a, b, mirror=1):
         return f"x < 0.5 ? {a} : x < 1 ? {b} : x < 1.5 ? {mirror * b} : {mirror * a}"
 
     run = devia("shock_tube", {
-        "grid.cells": 800, "grid.length": 2, "grid.boundary": "periodic", "time.end": end, "output.interval": end,
-        "collisions.frequency": 1e6, "initial.density": profile(left[0], right[0]),
+        "grid.cells": 800, "grid.length": 2, "grid.boundary": "periodic", "time.end": end,
+        "output.interval": end, "collisions.frequency": 1e6, "initial.density": profile(left[0], right[0]),
         "initial.velocity_x": profile(left[1], right[1], -1),
         "initial.temperature": profile(left[2] / left[0], right[2] / right[0])})
     x = (np.arange(8000) + 0.5) / 8000
