@@ -76,8 +76,10 @@ void check_name(const std::string& name, bool called, const mu::Parser& parser) 
   if (name == "nan" || name == "inf" || name == "infinity") {
     throw InputError(fmt::format("{} is not a finite number", shown(name)));
   }
-  if (!called)
-    throw InputError(fmt::format("unknown variable {}; a formula knows x, y, z, pi and e", shown(name)));
+  if (!called) {
+    throw InputError(fmt::format("unknown variable {}; a formula knows x, y, z, {}pi and e", shown(name),
+                                 parser.GetVar().contains("t") ? "t, " : ""));
+  }
   std::vector<std::string> functions;
   for (const auto& entry : parser.GetFunDef()) functions.push_back(entry.first);
   throw InputError(
@@ -153,22 +155,30 @@ std::string explain(const mu::ParserError& error) {
 struct Expression::Parser {
   mu::Parser compiled;
   Vec3 position{};
+  double time = 0;
   std::array<bool, 3> uses{};
+  bool uses_time = false;
   std::optional<double> constant;
   std::string text;
 };
 
-Expression::Expression(const std::string& text) : parser_(std::make_shared<Parser>()) {
+Expression::Expression(const std::string& text) : Expression(text, Variables::space) {}
+
+Expression::Expression(const std::string& text, Variables variables) : parser_(std::make_shared<Parser>()) {
   const std::vector<Token> tokens = deck::tokenize(text);
   if (tokens.empty()) throw InputError("the value is missing");
   Parser& parser = *parser_;
+  const auto uses = [&](const char* name) {
+    return std::any_of(tokens.begin(), tokens.end(), [&](const Token& token) { return token.text == name; });
+  };
   try {
     define_names(parser.compiled);
     for (int axis = 0; axis < 3; ++axis) {
       parser.compiled.DefineVar(axis_names[axis], &parser.position[axis]);
-      parser.uses[axis] = std::any_of(tokens.begin(), tokens.end(),
-                                      [&](const Token& token) { return token.text == axis_names[axis]; });
+      parser.uses[axis] = uses(axis_names[axis]);
     }
+    if (variables == Variables::space_and_time) parser.compiled.DefineVar("t", &parser.time);
+    parser.uses_time = uses("t");
     check_operands(tokens, parser.compiled);
     check_groups(tokens);
     parser.text = deck::spell(tokens);
@@ -176,19 +186,26 @@ Expression::Expression(const std::string& text) : parser_(std::make_shared<Parse
     parser.compiled.EnableOptimizer(false);
     parser.compiled.SetExpr(parser.text);
     const double value = parser.compiled.Eval();
-    if (parser.uses == std::array<bool, 3>{}) parser.constant = value;
+    if (parser.uses == std::array<bool, 3>{} && !parser.uses_time) parser.constant = value;
   } catch (const mu::ParserError& error) {
     throw InputError(fmt::format("cannot read {}: {}", shown(parser.text), explain(error)));
   }
 }
 
-double Expression::operator()(const Vec3& position) const {
+double Expression::operator()(const Vec3& position) const { return (*this)(position, 0); }
+
+double Expression::operator()(const Vec3& position, double time) const {
   if (parser_->constant) return *parser_->constant;
   parser_->position = position;
+  parser_->time = time;
   return parser_->compiled.Eval();
 }
 
 bool Expression::depends_on(int axis) const { return parser_->uses.at(axis); }
+
+bool Expression::depends_on_time() const { return parser_->uses_time; }
+
+bool Expression::is_zero() const { return parser_->constant == 0.0; }
 
 const std::string& Expression::text() const { return parser_->text; }
 
