@@ -38,7 +38,7 @@ target_include_directories(test_main PUBLIC . ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(test_main PUBLIC DEVIA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # One program for each folder of the source. Suites whose names start with Parallel also run on 2 and 3 ranks.
-foreach(folder core deck grid field fluid particles velocity collisions resampling scheme io run)
+foreach(folder core deck grid field fluid particles velocity collisions resampling control scheme io run)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)
     continue()

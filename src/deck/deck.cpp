@@ -77,27 +77,31 @@ std::vector<Key> keys_for(std::set<std::string> populations, const std::string& 
   return list;
 }
 
-const char* ignored_with(const Key& key, const Config& config) {
+std::string ignored_with(const Key& key, const Config& config, const Settings& earlier) {
   const auto has_own = [&](const char* axis) { return config.origins.contains(key.name + axis); };
   if (key.leaf() == "temperature" && has_own("_x") && has_own("_y") && has_own("_z")) {
     return "a temperature for each axis";
   }
-  return key.ignored_with(config);
+  return key.ignored_with(earlier);
 }
 
 /// Reads one key into the deck, and returns its spelling in the resolved deck.
 std::string resolve(const Key& key, const std::map<std::string, std::string>& values, const std::string& file,
-                    Deck& deck) {
+                    Settings& earlier, Deck& deck) {
   Config& config = deck.config;
-  const char* setting = ignored_with(key, config);
+  const std::string setting = ignored_with(key, config, earlier);
   const bool given = config.origins.contains(key.name);
-  if (setting != nullptr && !given) return "";
+  if (!setting.empty() && !given) return "";
   const std::string where = given ? config.where(key.name) : file + ": " + key.name;
   if (!values.contains(key.name)) {
     throw InputError(fmt::format("{}: this required key is missing ({})", where, key.meaning));
   }
   try {
-    if (setting == nullptr) return key.read(config, values.at(key.name));
+    if (setting.empty()) {
+      earlier[key.name] = key.read(config, values.at(key.name));
+      if (const std::string conflict = key.conflict(earlier); !conflict.empty()) throw InputError(conflict);
+      return earlier[key.name];
+    }
     Config scratch = config;  // an idle key must be valid too, but leaves no trace
     key.read(scratch, values.at(key.name));
   } catch (const InputError& error) {
@@ -163,11 +167,12 @@ Deck parse_deck(std::string_view bytes, const std::string& name, const std::vect
   }
   const std::vector<Key> list = keys_for(populations, name);
   const std::map<std::string, std::string> values = merge(list, changes, ini.keys);
+  Settings earlier;
   std::string written;  // the last section of the resolved deck
   for (const Key& key : list) {
     const std::string section = key.section();
     if (is_population(section) && section != written) config.initial.emplace_back().section = section;
-    const std::string spelling = resolve(key, values, name, deck);
+    const std::string spelling = resolve(key, values, name, earlier, deck);
     if (spelling.empty()) continue;
     if (section != written) config.text += fmt::format("{}[{}]\n", written.empty() ? "" : "\n", section);
     written = section;

@@ -1,6 +1,7 @@
 #include "deck/keys.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -21,12 +22,34 @@ std::string set(Target& target, Value value) {
   return fmt::format("{}", value);
 }
 
-/// The `names` stand in the order of the enumeration.
+/// The names of each enumeration, in its order.
+using Names = std::vector<std::string>;
+Names names_of(Method /*kind*/) { return {"hdp", "pic"}; }
+Names names_of(Boundary /*kind*/) { return {"periodic", "reflecting"}; }
+Names names_of(FieldSolver /*kind*/) { return {"auto", "fft", "multigrid"}; }
+Names names_of(CollisionModel /*kind*/) { return {"none", "landau", "bgk"}; }
+Names names_of(Kernel /*kind*/) { return {"auto", "langevin", "fixed-angle", "takizuka-abe", "nanbu"}; }
+Names names_of(BgkScheme /*kind*/) { return {"exponential", "explicit", "implicit"}; }
+Names names_of(ResamplingBasis /*kind*/) { return {"auto", "burnett", "fourier"}; }
+
+/// A member of the Config, as a deck spells it.
+template <typename Value>
+std::string spelt(const Value& value) {
+  if constexpr (std::is_enum_v<Value>) {
+    return names_of(value).at(static_cast<std::size_t>(value));
+  } else {
+    return fmt::format("{}", value);
+  }
+}
+std::string spelt(const Expression& formula) { return formula.text(); }
+std::string spelt(const std::optional<double>& value, const char* empty = "auto") {
+  return value ? spelt(*value) : empty;
+}
+
 template <typename Enum>
-std::string choose(Enum& target, Text text, const std::vector<std::string>& names) {
-  const std::size_t index = choice(text, names);
-  target = static_cast<Enum>(index);
-  return names[index];
+std::string choose(Enum& target, Text text) {
+  target = static_cast<Enum>(choice(text, names_of(target)));
+  return spelt(target);
 }
 
 std::string positive_or(const std::string& word, std::optional<double>& target, Text text) {
@@ -83,7 +106,7 @@ std::string read_boundary(Config& config, Text text) {
   if (list.size() == 1) list.resize(config.grid.dimensions, std::string(list.front()));
   match_axes(config, list.size(), "give one boundary, or one for each axis");
   for (std::size_t axis = 0; axis < list.size(); ++axis) {
-    list[axis] = choose(config.grid.boundary[axis], list[axis], {"periodic", "reflecting"});
+    list[axis] = choose(config.grid.boundary[axis], list[axis]);
   }
   if (std::equal(list.begin() + 1, list.end(), list.begin())) list.resize(1);
   return fmt::format("{}", fmt::join(list, ", "));
@@ -99,8 +122,9 @@ std::string read_step(Config& config, Text text) {
   return spelling;
 }
 
-std::string profile(const Config& config, Expression& target, Text text) {
-  target = Expression(text);
+std::string profile(const Config& config, Expression& target, Text text,
+                    Expression::Variables variables = Expression::Variables::space) {
+  target = Expression(text, variables);
   for (int axis = config.grid.dimensions; axis < 3; ++axis) {
     if (target.depends_on(axis)) {
       throw InputError(fmt::format("unknown variable '{}': grid.cells gives the box only {}", "xyz"[axis],
@@ -127,15 +151,11 @@ std::string read_axis_temperature(Config& config, Text text) {
   return says(text, "temperature") ? "" : profile(config, config.initial.back().temperature[axis], text);
 }
 
-std::string read_kernel(Config& config, Text text) {
-  std::string spelling =
-      choose(config.collisions.kernel, text, {"auto", "langevin", "fixed-angle", "takizuka-abe", "nanbu"});
-  if (config.collisions.kernel == Kernel::langevin && config.run.method == Method::pic &&
-      config.collisions.model == CollisionModel::landau) {
-    throw InputError(
-        "langevin needs run.method = hdp; with pic, take auto, fixed-angle, takizuka-abe or nanbu");
-  }
-  return spelling;
+template <int axis>
+std::string read_applied(Config& config, Text text) {
+  Expression& field = config.field.applied[axis];
+  std::string spelling = profile(config, field, text, Expression::Variables::space_and_time);
+  return field.is_zero() ? "" : spelling;
 }
 
 std::string read_threshold(Config& config, Text text) {
@@ -151,118 +171,133 @@ std::string read_interval(Config& config, Text text) {
   return set(config.output.interval, interval.value_or(config.time.end / 20));
 }
 
-const char* model_setting(const Config& config) {
-  constexpr std::array settings{"collisions.model = none", "collisions.model = landau",
-                                "collisions.model = bgk"};
-  return settings.at(static_cast<std::size_t>(config.collisions.model));
+/// "key = value" if an earlier key has that value, or with `unless` if it has another; else nothing.
+std::string when(const Settings& earlier, const std::string& key, const std::string& value,
+                 bool unless = false) {
+  const auto found = earlier.find(key);
+  return found == earlier.end() || (found->second == value) == unless ? "" : key + " = " + found->second;
+}
+std::string unless(const Settings& earlier, const std::string& key, const std::string& value) {
+  return when(earlier, key, value, true);
+}
+std::string first_of(const std::vector<std::string>& settings) {
+  const auto found = std::ranges::find_if_not(settings, &std::string::empty);
+  return found == settings.end() ? "" : *found;
 }
 
-template <CollisionModel model>
-const char* unless(const Config& config) {
-  return config.collisions.model == model ? nullptr : model_setting(config);
+auto only_for(const char* model) {
+  return [model](const Settings& earlier) { return unless(earlier, "collisions.model", model); };
 }
 
-const char* with_pic(const Config& config) {
-  return config.run.method == Method::pic ? "run.method = pic" : nullptr;
+std::string only_for_hdp(const Settings& earlier) { return when(earlier, "run.method", "pic"); }
+
+std::string without_coarse_particles(const Settings& earlier) {
+  return first_of(
+      {when(earlier, "collisions.kernel", "langevin"), only_for_hdp(earlier), only_for("landau")(earlier)});
 }
 
-const char* without_coarse_particles(const Config& config) {
-  if (config.collisions.kernel == Kernel::langevin) return "collisions.kernel = langevin";
-  return with_pic(config) != nullptr ? with_pic(config) : unless<CollisionModel::landau>(config);
+std::string with_fixed_weight(const Settings& earlier) {
+  return unless(earlier, "particles.weight", "auto").empty() ? "" : "a fixed particles.weight";
 }
 
-const char* with_fixed_weight(const Config& config) {
-  return config.particles.weight ? "a fixed particles.weight" : nullptr;
+std::string without_fourier(const Settings& earlier) {
+  return first_of({only_for_hdp(earlier), unless(earlier, "resampling.basis", "fourier")});
 }
 
-const char* without_fourier(const Config& config) {
-  if (with_pic(config) != nullptr || config.resampling.basis == ResamplingBasis::fourier)
-    return with_pic(config);
-  return config.resampling.basis == ResamplingBasis::burnett ? "resampling.basis = burnett"
-                                                             : "resampling.basis = auto";
+std::string langevin_with_pic(const Settings& settings) {
+  if (settings.at("collisions.kernel") != "langevin" || settings.at("run.method") != "pic") return "";
+  return "langevin needs run.method = hdp; with pic, take auto, fixed-angle, takizuka-abe or nanbu";
 }
 
 }  // namespace
 
 const std::vector<Key>& keys() {
+  // The defaults stand in config.hpp alone.
+  static const Config d;
+  static const Population p;
   // clang-format off
   static const std::vector<Key> table{
-    {"run.method", "hdp", "hdp: a Maxwellian on the grid plus signed particles; or pic: plain particle-in-cell",
-     [](Config& c, Text t) { return choose(c.run.method, t, {"hdp", "pic"}); }},
-    {"run.seed", "1", "seed of all random numbers, from 0 to 2^64 - 1",
+    {"run.method", spelt(d.run.method), "hdp: a Maxwellian on the grid plus signed particles; or pic: plain particle-in-cell",
+     [](Config& c, Text t) { return choose(c.run.method, t); }},
+    {"run.seed", spelt(d.run.seed), "seed of all random numbers, from 0 to 2^64 - 1",
      [](Config& c, Text t) { return set(c.run.seed, seed(t)); }},
-    {"run.wall_time", "auto", "checkpoint and stop before this many seconds, or HH:MM:SS, have passed; "
+    {"run.wall_time", spelt(d.run.wall_time), "checkpoint and stop before this many seconds, or HH:MM:SS, have passed; "
      "auto is SLURM's limit, else none", read_wall_time},
-    {"run.balance", "true", "move cells between ranks when that evens out their work",
+    {"run.balance", spelt(d.run.balance), "move cells between ranks when that evens out their work",
      [](Config& c, Text t) { return set(c.run.balance, boolean(t)); }},
 
     {"grid.cells", "", "cells along each axis: one to three values", read_cells},
     {"grid.length", "", "length of each axis; the box starts at 0", read_length},
-    {"grid.boundary", "periodic", "periodic, or reflecting (specular, no normal field); one value, or one for "
+    {"grid.boundary", spelt(d.grid.boundary[0]), "periodic, or reflecting (specular, no normal field); one value, or one for "
      "each axis", read_boundary},
 
     {"time.end", "", "time at which the run ends", [](Config& c, Text t) { return set(c.time.end, positive(t)); }},
-    {"time.step", "auto", "longest step; auto heeds transport, the plasma frequency and collisions", read_step},
+    {"time.step", spelt(d.time.step), "longest step; auto heeds transport, the plasma frequency and collisions", read_step},
 
-    {"initial.density", "1", "density, a formula in x, y and z",
+    {"initial.density", spelt(p.density), "density, a formula in x, y and z",
      [](Config& c, Text t) { return profile(c, c.initial.back().density, t); }},
-    {"initial.velocity_x", "0", "mean velocity along x, a formula", read_velocity<0>},
-    {"initial.velocity_y", "0", "mean velocity along y, a formula", read_velocity<1>},
-    {"initial.velocity_z", "0", "mean velocity along z, a formula", read_velocity<2>},
-    {"initial.temperature", "1", "temperature, a formula", read_temperature},
+    {"initial.velocity_x", spelt(p.velocity[0]), "mean velocity along x, a formula", read_velocity<0>},
+    {"initial.velocity_y", spelt(p.velocity[1]), "mean velocity along y, a formula", read_velocity<1>},
+    {"initial.velocity_z", spelt(p.velocity[2]), "mean velocity along z, a formula", read_velocity<2>},
+    {"initial.temperature", spelt(p.temperature[0]), "temperature, a formula", read_temperature},
     {"initial.temperature_x", "temperature", "temperature along x, a formula", read_axis_temperature<0>},
     {"initial.temperature_y", "temperature", "temperature along y, a formula", read_axis_temperature<1>},
     {"initial.temperature_z", "temperature", "temperature along z, a formula", read_axis_temperature<2>},
 
-    {"field.strength", "1", "lambda in -div E = lambda (density - its mean); 0 is a neutral gas",
+    {"field.strength", spelt(d.field.strength), "lambda in -div E = lambda (density - its mean); 0 is a neutral gas",
      [](Config& c, Text t) { return set(c.field.strength, at_least(0, t)); }},
-    {"field.solver", "auto", "auto, fft or multigrid",
-     [](Config& c, Text t) { return choose(c.field.solver, t, {"auto", "fft", "multigrid"}); }},
+    {"field.solver", spelt(d.field.solver), "auto, fft or multigrid",
+     [](Config& c, Text t) { return choose(c.field.solver, t); }},
+    {"field.applied_x", spelt(d.field.applied[0]), "a field along x that acts beside the plasma's own, a formula "
+     "in space and t", read_applied<0>},
+    {"field.applied_y", spelt(d.field.applied[1]), "the same along y", read_applied<1>},
+    {"field.applied_z", spelt(d.field.applied[2]), "the same along z", read_applied<2>},
 
-    {"collisions.model", "none", "none, landau or bgk",
-     [](Config& c, Text t) { return choose(c.collisions.model, t, {"none", "landau", "bgk"}); }},
+    {"collisions.model", spelt(d.collisions.model), "none, landau or bgk",
+     [](Config& c, Text t) { return choose(c.collisions.model, t); }},
     {"collisions.coefficient", "", "A, the strength of Coulomb collisions; only for landau",
-     [](Config& c, Text t) { return set(c.collisions.coefficient, at_least(0, t)); }, unless<CollisionModel::landau>},
+     [](Config& c, Text t) { return set(c.collisions.coefficient, at_least(0, t)); }, only_for("landau")},
     {"collisions.frequency", "", "mu, the rate of relaxation; only for bgk",
-     [](Config& c, Text t) { return set(c.collisions.frequency, at_least(0, t)); }, unless<CollisionModel::bgk>},
-    {"collisions.kernel", "auto", "auto (the most accurate), langevin (only with hdp), fixed-angle, takizuka-abe "
-     "or nanbu; only for landau", read_kernel, unless<CollisionModel::landau>},
-    {"collisions.bgk_scheme", "exponential", "exponential, explicit or implicit; only for bgk",
-     [](Config& c, Text t) { return choose(c.collisions.bgk_scheme, t, {"exponential", "explicit", "implicit"}); },
-     unless<CollisionModel::bgk>},
+     [](Config& c, Text t) { return set(c.collisions.frequency, at_least(0, t)); }, only_for("bgk")},
+    {"collisions.kernel", spelt(d.collisions.kernel), "auto (the most accurate), langevin (only with hdp), fixed-angle, takizuka-abe "
+     "or nanbu; only for landau",
+     [](Config& c, Text t) { return choose(c.collisions.kernel, t); }, only_for("landau"), langevin_with_pic},
+    {"collisions.bgk_scheme", spelt(d.collisions.bgk_scheme), "exponential, explicit or implicit; only for bgk",
+     [](Config& c, Text t) { return choose(c.collisions.bgk_scheme, t); },
+     only_for("bgk")},
 
-    {"particles.weight", "auto", "mass of one signed particle, or of one particle of pic; auto follows "
+    {"particles.weight", spelt(d.particles.weight), "mass of one signed particle, or of one particle of pic; auto follows "
      "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c.particles.weight, t); }},
-    {"particles.per_cell", "4000", "mean count of those particles in a cell that the auto weight aims for; coarse "
+    {"particles.per_cell", spelt(d.particles.per_cell), "mean count of those particles in a cell that the auto weight aims for; coarse "
      "ones come on top", [](Config& c, Text t) { return set(c.particles.per_cell, at_least(1, t)); },
      with_fixed_weight},
-    {"particles.coarse_ratio", "auto", "least number of coarse particles for each signed one in a cell; auto is 0.1, "
+    {"particles.coarse_ratio", spelt(d.particles.coarse_ratio), "least number of coarse particles for each signed one in a cell; auto is 0.1, "
      "or none where the kernel needs none; only for hdp with landau",
      [](Config& c, Text t) { return positive_or("auto", c.particles.coarse_ratio, t); },
      without_coarse_particles},
 
-    {"resampling.basis", "auto", "auto, burnett or fourier; only for hdp",
-     [](Config& c, Text t) { return choose(c.resampling.basis, t, {"auto", "burnett", "fourier"}); }, with_pic},
-    {"resampling.modes", "30", "K, the Fourier modes along each velocity axis, from 2 to 128",
+    {"resampling.basis", spelt(d.resampling.basis), "auto, burnett or fourier; only for hdp",
+     [](Config& c, Text t) { return choose(c.resampling.basis, t); }, only_for_hdp},
+    {"resampling.modes", spelt(d.resampling.modes), "K, the Fourier modes along each velocity axis, from 2 to 128",
      [](Config& c, Text t) { return set(c.resampling.modes, whole(t, 2, 128)); }, without_fourier},
-    {"resampling.threshold", "0.9", "beta, above 0 and at most 1: a lower value resamples more cells",
+    {"resampling.threshold", spelt(d.resampling.threshold), "beta, above 0 and at most 1: a lower value resamples more cells",
      read_threshold, without_coarse_particles},
-    {"resampling.margin", "1.1", "gamma, at least 1: the surplus of coarse particles after their renewal",
+    {"resampling.margin", spelt(d.resampling.margin), "gamma, at least 1: the surplus of coarse particles after their renewal",
      [](Config& c, Text t) { return set(c.resampling.margin, at_least(1, t)); }, without_coarse_particles},
-    {"resampling.sync_interval", "auto", "time between renewals of the coarse particles; only for hdp with landau",
+    {"resampling.sync_interval", spelt(d.resampling.sync_interval), "time between renewals of the coarse particles; only for hdp with landau",
      [](Config& c, Text t) { return positive_or("auto", c.resampling.sync_interval, t); }, without_coarse_particles},
 
     {"output.directory", "the deck's stem", "folder for all output, relative to the working directory",
      [](Config& c, Text t) { return c.output.directory = folder(t); }},
     {"output.interval", "auto", "snapshots fall on 0, its multiples and time.end; auto is time.end/20", read_interval},
-    {"output.phase_space", "false", "also write x-v_x histograms of f and its parts",
+    {"output.phase_space", spelt(d.output.phase_space), "also write x-v_x histograms of f and its parts",
      [](Config& c, Text t) { return set(c.output.phase_space, boolean(t)); }},
-    {"output.particles", "false", "also write the particles",
+    {"output.particles", spelt(d.output.particles), "also write the particles",
      [](Config& c, Text t) { return set(c.output.particles, boolean(t)); }},
 
-    {"checkpoint.interval", "none", "simulated time between checkpoints; with one, time.end gets a checkpoint too",
+    {"checkpoint.interval", spelt(d.checkpoint.interval, "none"), "simulated time between checkpoints; with one, time.end gets a checkpoint too",
      [](Config& c, Text t) { return positive_or("none", c.checkpoint.interval, t); }},
-    {"checkpoint.keep", "2", "how many of the newest checkpoints are kept",
+    {"checkpoint.keep", spelt(d.checkpoint.keep), "how many of the newest checkpoints are kept",
      [](Config& c, Text t) { return set(c.checkpoint.keep, whole(t, 1, limits::snapshots)); }},
   };
   // clang-format on

@@ -1,11 +1,16 @@
 #pragma once
 
+#include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "devia/deck/config.hpp"
 
 namespace devia::deck {
+
+/// The keys that have been read, as the resolved deck spells them.
+using Settings = std::map<std::string, std::string>;
 
 /// One key of the deck: all that the reader, `--help` and the reference know of it.
 struct Key {
@@ -15,8 +20,10 @@ struct Key {
   /// Stores `text` in the Config, which holds all earlier keys. Returns its spelling in the resolved deck, or
   /// nothing to be left out of it. A key of `initial` goes to the last population.
   std::string (*read)(Config&, const std::string& text);
-  /// The earlier setting that makes this key idle, if there is one.
-  const char* (*ignored_with)(const Config&) = [](const Config&) -> const char* { return nullptr; };
+  /// The earlier setting that makes this key idle, or nothing.
+  std::function<std::string(const Settings&)> ignored_with = [](const Settings&) { return ""; };
+  /// Why its value cannot go with an earlier setting, or nothing.
+  std::string (*conflict)(const Settings&) = [](const Settings&) { return std::string(); };
 
   std::string section() const { return name.substr(0, name.rfind('.')); }
   std::string leaf() const { return name.substr(name.rfind('.') + 1); }

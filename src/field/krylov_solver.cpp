@@ -10,6 +10,7 @@
 
 #include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
+#include "field/laplacian.hpp"
 #include "field/multigrid.hpp"
 #include "field/potential_solver.hpp"
 #include "field/slab_transform.hpp"
@@ -95,7 +96,7 @@ class KrylovSolver final : public PotentialSolver {
   static constexpr double tolerance = 1e-9;
   static constexpr PetscInt most_iterations = 1000;
 
-  /// −∇² to fourth order. Differences come first, as they are exact for a smooth field.
+  /// −∇² to fourth order.
   void apply_laplacian(const double* input, double* output) {
     const auto cells = grid_.cells();
     const int row = grid_.extent()[0];
@@ -106,13 +107,8 @@ class KrylovSolver final : public PotentialSolver {
       double* result = output + first;
       std::fill_n(result, row, 0.0);
       for (int a = 0; a < grid_.dimensions(); ++a) {
-        const std::ptrdiff_t s = grid_.stride(a);
-        const double scale = 1 / (12 * square(grid_.box().spacing(a)));
-        for (int i = 0; i < row; ++i) {
-          const double near = (u[i] - u[i - s]) + (u[i] - u[i + s]);
-          const double far = (u[i] - u[i - 2 * s]) + (u[i] - u[i + 2 * s]);
-          result[i] += scale * (16 * near - far);
-        }
+        const MinusSecondDerivative along(grid_, a);
+        for (int i = 0; i < row; ++i) result[i] += along(u + i);
       }
     }
   }

@@ -178,6 +178,9 @@ class Reader {
   const Grid& grid_;
 };
 
+/// Format 1 lacks these members of the Clock. Their defaults are right for its runs.
+bool is_after_format_1(std::string_view name) { return name == "supplied_energy"; }
+
 void require_readable(const fs::path& path) {
   try {
     const Descriptor file(path, O_RDONLY | O_NONBLOCK);
@@ -209,7 +212,8 @@ Checkpoint::Checkpoint(fs::path path, MPI_Comm comm) : path_(std::move(path)) {
   }
   const hdf5::File file(path_, comm);
   const Node root = file.root();
-  if (const int format = root.get<int>("format_version"); format > checkpoint_format) {
+  const int format = root.get<int>("format_version");
+  if (format > checkpoint_format) {
     throw InputError(
         fmt::format("{} has format version {}, and this Devia reads up to {}: use Devia {} or later",
                     path_.string(), format, checkpoint_format, root.text("software_version")));
@@ -218,6 +222,7 @@ Checkpoint::Checkpoint(fs::path path, MPI_Comm comm) : path_(std::move(path)) {
   particle_bytes_ = root.get<Count>("particle_bytes");
   const Node clock = root.open("clock");
   Clock::for_each(clock_, [&](const char* name, auto& value) {
+    if (format == 1 && !clock.has_attribute(name) && is_after_format_1(name)) return;
     if (!clock.has_attribute(name)) refuse_part(path_, name);
     value = clock.get<std::remove_reference_t<decltype(value)>>(name);
   });

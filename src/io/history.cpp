@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <fstream>
 #include <string_view>
 #include <system_error>
 
@@ -15,7 +16,7 @@ namespace {
 
 constexpr std::string_view header =
     "step,time,mass,momentum_x,momentum_y,momentum_z,kinetic_energy,field_energy,positive,negative,coarse,"
-    "weight,coarse_weight,resampled_cells\n";
+    "weight,coarse_weight,resampled_cells,supplied_energy\n";
 
 std::optional<Count> step_of(std::string_view row) {
   Count step = 0;
@@ -24,10 +25,23 @@ std::optional<Count> step_of(std::string_view row) {
   return whole && error == std::errc() && *end == ',' ? std::optional(step) : std::nullopt;
 }
 
+/// A history of format 1 lacks the last column, and its run had no energy supplied. Adds it to each whole
+/// row.
+const std::filesystem::path& upgraded(const std::filesystem::path& path, Count last_step) {
+  const std::string old_header = std::string(header.substr(0, header.rfind(','))) + '\n';
+  std::string row;
+  std::ifstream file(path, std::ios::binary);
+  if (last_step < 0 || !std::getline(file, row) || row + '\n' != old_header) return path;
+  std::string text(header);
+  while (std::getline(file, row) && !file.eof()) text += row + ",0\n";
+  replace_text(path, text);
+  return path;
+}
+
 }  // namespace
 
 History::History(const std::filesystem::path& path, Count last_step)
-    : file_(std::make_unique<Descriptor>(path, O_RDWR | O_CREAT)) {
+    : file_(std::make_unique<Descriptor>(upgraded(path, last_step), O_RDWR | O_CREAT)) {
   if (last_step >= 0) find_end(last_step);
   file_->truncate(size_);
   if (size_ == 0) pending_ = header;
@@ -60,11 +74,11 @@ void History::find_end(Count last_step) {
 }
 
 void History::add(const Clock& clock, const Totals& totals) {
-  pending_ +=
-      fmt::format("{},{:.17g},{:.17g},{:.17g},{:.17g},{:.17g},{:.17g},{:.17g},{},{},{},{:.17g},{:.17g},{}\n",
-                  clock.step, clock.time, totals.mass, totals.momentum[0], totals.momentum[1],
-                  totals.momentum[2], totals.kinetic_energy, totals.field_energy, totals.positive,
-                  totals.negative, totals.coarse, clock.weight, clock.coarse_weight, clock.resampled_cells);
+  pending_ += fmt::format(
+      "{},{:.17g},{:.17g},{:.17g},{:.17g},{:.17g},{:.17g},{:.17g},{},{},{},{:.17g},{:.17g},{},{:.17g}\n",
+      clock.step, clock.time, totals.mass, totals.momentum[0], totals.momentum[1], totals.momentum[2],
+      totals.kinetic_energy, totals.field_energy, totals.positive, totals.negative, totals.coarse,
+      clock.weight, clock.coarse_weight, clock.resampled_cells, totals.supplied_energy);
 }
 
 void History::flush() {

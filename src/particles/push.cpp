@@ -1,5 +1,6 @@
 #include "devia/particles/push.hpp"
 
+#include <algorithm>
 #include <functional>
 #include <numeric>
 
@@ -25,14 +26,15 @@ HWY_INLINE std::array<Floats, 1U << D> products(const Streams<const float>& stre
   return product;
 }
 
-template <int D>
+/// Changes the first C components of the velocity.
+template <int D, int C>
 void kick_in(Particles& particles, const Impulse impulse) {
   const Streams<float> out(particles);
   const Streams<const float> in(particles);
   for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
     const auto product = products<D>(in, i);
 #pragma GCC unroll 3
-    for (int a = 0; a < D; ++a) {
+    for (int a = 0; a < C; ++a) {
       Floats change = all(impulse[a][0]);
 #pragma GCC unroll 8
       for (int k = 1; k < 1 << D; ++k) change = hn::MulAdd(product[k], all(impulse[a][k]), change);
@@ -124,7 +126,13 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
 }
 
 void kick_any(Particles& particles, const Impulse& impulse) {
-  std::array{kick_in<1>, kick_in<2>, kick_in<3>}[particles.dimensions() - 1](particles, impulse);
+  const int last = particles.dimensions() - 1;
+  if (std::all_of(impulse.begin() + 1 + last, impulse.end(),
+                  [](const Multilinear& f) { return f == Multilinear{}; })) {
+    std::array{kick_in<1, 1>, kick_in<2, 2>, kick_in<3, 3>}[last](particles, impulse);
+  } else {
+    std::array{kick_in<1, 3>, kick_in<2, 3>}[last](particles, impulse);
+  }
 }
 
 std::array<double, 8> sums_any(const Particles& particles) {

@@ -80,17 +80,18 @@ void renew_coarse(const Maxwellian& maxwellian, const Particles& signed_particle
   coarse.clear();
   if (total == 0) return;
   const double scale = count / total;
-  double owed = random.uniform();  // a running sum, which gives each part its share to within one particle
+  double remainder =
+      random.uniform();  // a running sum, which gives each part its share to within one particle
   const auto offsets = [&] { return std::array{random.offset(), random.offset(), random.offset()}; };
   for (int box = 0; box < boxes.count(); ++box) {
-    for (owed += scale * from_maxwellian[box]; owed >= 1; --owed) {
+    for (remainder += scale * from_maxwellian[box]; remainder >= 1; --remainder) {
       const auto velocity = boxes.draw(box, random);
       coarse.add(velocity, offsets());
     }
   }
   for (std::size_t i = 0; i < box_of.size(); ++i) {
     if (signed_particles.negative(i)) continue;
-    for (owed += scale * share * survival[box_of[i]]; owed >= 1; --owed) {
+    for (remainder += scale * share * survival[box_of[i]]; remainder >= 1; --remainder) {
       coarse.add(
           {signed_particles.velocity(0)[i], signed_particles.velocity(1)[i], signed_particles.velocity(2)[i]},
           offsets());

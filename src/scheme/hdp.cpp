@@ -4,28 +4,20 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "control/constants.hpp"
+#include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/particles/weighting.hpp"
 
 namespace devia {
-namespace {
 
-/// The share of f_d's mass, momentum and energy that a natural step pulls back to zero.
-constexpr double pull = 0.3;
-
-/// To cancel the noise in the low moments costs about √N new particles a step. Below this count, that is
-/// too dear to do in full.
-constexpr double full_correction_from = 2000;
-
-}  // namespace
-
-Hdp::Hdp(const Config& config, State& state, Timers& timers)
+Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
     : config_(config),
+      physics_(physics),
       grid_(state.fluid.grid()),
       state_(state),
       timers_(timers),
-      fluid_(state.fluid, state.potential, config.field, timers),
-      collisions_(config.collisions, config.initial.size() > 1),
+      fluid_(state.fluid, state.potential, physics, timers),
       population_(config, state, fluid_.now(), sampler_),
       migration_(grid_, {&state.particles, &state.coarse}),
       next_emission_(closure_field(grid_)),
@@ -33,20 +25,19 @@ Hdp::Hdp(const Config& config, State& state, Timers& timers)
   share_closure();
 }
 
-Census::Events Hdp::step(const Stride& stride, const Census& census) {
+Census::Events Hdp::step(const control::Stride& stride, const control::Situation& now) {
   const double dt = stride.dt;
-  pace_ = dt / natural_step(config_, census.peaks, dt);
+  step_share_ = dt / natural_step(now, dt);
   Census::Events events;
-  control_population(census, dt, events);
-  drift_to_midpoint(dt);
-  fluid_.predict(state_.closure, dt);
+  prepare_particles(now, dt, events);
+  fluid_.predict(state_.closure, now.clock.time, dt);
   advance_cells(dt, events);
 
   const auto scope = timers_.scope(Phase::migration);
   migration_.send();
   share_closure();
   migration_.listen();
-  fluid_.advance(state_.closure, dt);
+  events.supplied_energy = fluid_.advance(state_.closure, now.clock.time, dt);
   migration_.deliver();
 
   events.bad_cell = std::min(events.bad_cell, fluid_.bad_cell().value_or(Census::no_cell));
@@ -54,21 +45,15 @@ Census::Events Hdp::step(const Stride& stride, const Census& census) {
   return events;
 }
 
-void Hdp::control_population(const Census& census, double dt, Census::Events& events) {
-  const auto scope = timers_.scope(Phase::resampling);
-  population_.apply(census, dt, events);
-}
-
-/// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.
-void Hdp::drift_to_midpoint(double dt) {
-  const auto scope = timers_.scope(Phase::migration);
-  if (state_.clock.lead != dt / 2) migration_.drift_all(dt / 2 - state_.clock.lead);
-  state_.clock.lead = dt / 2;
+void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Events& events) {
+  const auto resampling = timers_.scope(Phase::resampling);
+  population_.apply(now, dt, events);
+  const auto drifting = timers_.scope(Phase::migration);
+  drift_to_midpoint(migration_, state_.clock, dt);
 }
 
 void Hdp::advance_cells(double dt, Census::Events& events) {
   Laps laps(timers_);
-  collisions_.set_step(dt);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
     prefetch_after(state_.particles, cell.local);
@@ -91,23 +76,22 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
   Particles& particles = state_.particles[cell.local];
   Particles& coarse = state_.coarse[cell.local];
   const Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
-  const Impulse half_kick = linear_impulse(fluid_.midpoint_potential(), cell.at, dt / 2);
+  CollisionTerm& collisions = physics_.collisions();
+  Impulse half_kick = linear_impulse(fluid_.midpoint_potential(), cell.at, dt / 2);
+  physics_.add_impulse(cell, state_.clock.time + dt / 2, dt / 2, half_kick);
 
   kick(particles, half_kick);
   kick(coarse, half_kick);
   laps.finished(Phase::push);
 
-  SignedCollisions::Job job{m, state_.clock.weight / config_.grid.cell_volume(),
-                            read<13>(state_.carry, cell.at),
-                            moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)};
+  CollisionTerm::Job job{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
+                         moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)};
   for (double& moment : job.drive) moment *= dt;
-  SignedCollisions::Outcome outcome;
-  collisions_.collide(particles, coarse, job, random, laps, outcome);
+  CollisionTerm::Outcome outcome;
+  collisions.collide_signed(particles, coarse, job, dt, random, laps, outcome);
   write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
   write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
-  if (config_.collisions.model == CollisionModel::landau) {
-    state_.smoothing[0][cell.at] += collision_rate(config_.collisions, m) * dt;
-  }
+  if (collisions.traits().smooths) state_.smoothing[0][cell.at] += collisions.rate(m) * dt;
 
   add_sources(cell, job, dt, outcome, random);
   laps.finished(Phase::sampling);
@@ -118,40 +102,41 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
 }
 
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.
-void Hdp::add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt,
-                      SignedCollisions::Outcome& outcome, Random& random) {
+void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, double dt,
+                      CollisionTerm::Outcome& outcome, Random& random) {
   Particles& particles = state_.particles[cell.local];
   const Basis& basis = *outcome.basis;
   Modes& source = outcome.expected.source;
   const Maxwellian& m = job.maxwellian;
   const double density = job.density;
-  const double diligence = std::min(1.0, static_cast<double>(particles.size()) / full_correction_from);
+  const double corrected_share =
+      std::min(1.0, static_cast<double>(particles.size()) / control::full_correction_from);
 
   LowMoments emission = basis.low(source);
   for (std::size_t k = 0; k < emission.size(); ++k)
-    emission[k] = (emission[k] - (1 - pace_) * job.carry[k]) / dt;
+    emission[k] = (emission[k] - (1 - step_share_) * job.carry[k]) / dt;
   write(closure_of(emission, 1).values, next_emission_, cell.at);
 
-  // Noise in the low moments is owed back, and paid off over a natural step: to pay more often costs more
+  // Noise in the low moments is cancelled over a natural step: to do that more often costs more
   // particles. The next drift takes `handed` away again, so the conserved moments should end at half of it.
   const LowMoments handed = handed_to_fluid(cell, m, dt);
   LowMoments correction;
   LowMoments carry;
   for (std::size_t k = 0; k < correction.size(); ++k) {
-    const double owed = -diligence * outcome.noise[k];
-    carry[k] = (1 - pace_) * (job.carry[k] + owed);
-    correction[k] = owed - carry[k];
+    const double counter_noise = -corrected_share * outcome.noise[k];
+    carry[k] = (1 - step_share_) * (job.carry[k] + counter_noise);
+    correction[k] = counter_noise - carry[k];
     if (k < conserved_modes)
-      correction[k] += handed[k] - pace_ * pull * (outcome.expected.end[k] + handed[k] / 2);
+      correction[k] += handed[k] - step_share_ * control::pull * (outcome.expected.end[k] + handed[k] / 2);
   }
   basis.add_low(correction, source);
 
   const std::size_t first = particles.size();
-  sampler_.emit(basis, source, tilt_of(state_.emission, cell.at, 1, dt), m, density, random, particles);
+  sampler_.emit(basis, source, slopes_of(state_.emission, cell.at, 1, dt), m, density, random, particles);
 
   const LowMoments wanted = basis.low(source);
   const LowMoments emitted = measure_low(particles, m, density, first);
-  for (std::size_t k = 0; k < carry.size(); ++k) carry[k] += diligence * (wanted[k] - emitted[k]);
+  for (std::size_t k = 0; k < carry.size(); ++k) carry[k] += corrected_share * (wanted[k] - emitted[k]);
   write(carry, state_.carry, cell.at);
 }
 
@@ -193,14 +178,16 @@ Closure Hdp::closure_now(const Cell& cell) const {
 
   const double dt = state_.clock.dt;
   const Vec3 force = gradient(grid_, fluid_.midpoint_potential()[0] + cell.at);
+  Impulse outside{};
+  physics_.add_impulse(cell, state_.clock.time - dt / 2, dt / 2, outside);
   Vec3 shift{};
   for (int a = 0; a < 3; ++a)
-    shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - force[a] * dt / 2;
+    shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - force[a] * dt / 2 - outside[a][0];
   Closure settled = read_closure(settled_, cell.at);
   settled.shift_frame(shift);
   const Closure drive_now = drive(fluid_.now(), cell.at);
   const Closure drive_then = drive(fluid_.midpoint(), cell.at);
-  const auto times = collisions_.relaxation_times(m);
+  const auto times = physics_.collisions().relaxation_times(m);
   for (int c = 0; c < closure_modes; ++c) {
     const double x = dt / times[c < 5 ? 0 : 1];
     const double ahead = x < 1e-3 ? 0.5 - x / 12 : 1 / x - 1 / std::expm1(x);

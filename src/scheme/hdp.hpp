@@ -1,8 +1,6 @@
 #pragma once
 
-#include "devia/collisions/signed_collisions.hpp"
-#include "devia/fluid/fluid.hpp"
-#include "devia/particles/migration.hpp"
+#include "fluid/fluid_step.hpp"
 #include "scheme/population.hpp"
 #include "scheme/scheme.hpp"
 
@@ -12,34 +10,33 @@ namespace devia {
 class Hdp final : public Scheme {
  public:
   /// All arguments must outlive it.
-  Hdp(const Config& config, State& state, Timers& timers);
+  Hdp(const Config& config, Physics& physics, State& state, Timers& timers);
 
-  Census::Events step(const Stride& stride, const Census& census) override;
+  Census::Events step(const control::Stride& stride, const control::Situation& now) override;
   void observe(Observables& observables) override;
 
  private:
-  void control_population(const Census& census, double dt, Census::Events& events);
-  void drift_to_midpoint(double dt);
+  void prepare_particles(const control::Situation& now, double dt, Census::Events& events);
   void advance_cells(double dt, Census::Events& events);
   void advance_cell(const Cell& cell, double dt, Laps& laps);
-  void add_sources(const Cell& cell, const SignedCollisions::Job& job, double dt,
-                   SignedCollisions::Outcome& outcome, Random& random);
+  void add_sources(const Cell& cell, const CollisionTerm::Job& job, double dt,
+                   CollisionTerm::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
   void share_closure();
   Closure closure_now(const Cell& cell) const;
 
   const Config& config_;
+  Physics& physics_;
   const Grid& grid_;
   State& state_;
   Timers& timers_;
-  Fluid fluid_;
+  FluidStep fluid_;
   Sampler sampler_;
-  SignedCollisions collisions_;
   PopulationControl population_;
   Migration migration_;
   Field next_emission_;
-  Field settled_;    ///< stress and heat flux after the collisions, before the drift
-  double pace_ = 1;  ///< this step over the natural one
+  Field settled_;          ///< stress and heat flux after the collisions, before the drift
+  double step_share_ = 1;  ///< this step over the natural one
   bool stepped_ = false;
 };
 

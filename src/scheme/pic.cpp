@@ -3,26 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "devia/collisions/bgk.hpp"
-#include "devia/collisions/binary.hpp"
+#include "control/constants.hpp"
 
 namespace devia {
-namespace {
 
-/// The longest sub-step of the binary kernel, in collision times, and the most of them: by then a cell is
-/// Maxwellian.
-constexpr double binary_substep = 0.25;
-constexpr double most_substeps = 256;
-
-}  // namespace
-
-Pic::Pic(const Config& config, State& state, Timers& timers)
+Pic::Pic(const Config& config, Physics& physics, State& state, Timers& timers)
     : config_(config),
+      physics_(physics),
       grid_(state.fluid.grid()),
       state_(state),
       timers_(timers),
       density_(state.clock.weight / config.grid.cell_volume()),
-      poisson_(grid_, config.field),
       weighting_(grid_),
       migration_(grid_, {&state.particles}),
       leading_potential_(grid_, {even}),
@@ -33,10 +24,10 @@ Pic::Pic(const Config& config, State& state, Timers& timers)
   state.potential.fill_halo();
 }
 
-Census::Events Pic::step(const Stride& stride, const Census& /*census*/) {
+Census::Events Pic::step(const control::Stride& stride, const control::Situation& /*now*/) {
   const auto scope = timers_.scope(Phase::migration);
-  drift_to_midpoint(stride.dt);
-  advance_cells(stride);
+  if (drift_to_midpoint(migration_, state_.clock, stride.dt)) solve_field();
+  const double supplied = advance_cells(stride);
   migration_.send();
   migration_.deliver();
 
@@ -47,24 +38,19 @@ Census::Events Pic::step(const Stride& stride, const Census& /*census*/) {
   for (std::size_t at = 0; at < grid_.padded_size(); ++at)
     phi[at] = (phi[at] + leading_potential_[0][at]) / 2;
   stepped_ = true;
-  return {.counted = true};
+  return {.counted = true, .supplied_energy = supplied};
 }
 
-/// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.
-void Pic::drift_to_midpoint(double dt) {
-  if (state_.clock.lead == dt / 2) return;
-  migration_.drift_all(dt / 2 - state_.clock.lead);
-  state_.clock.lead = dt / 2;
-  solve_field();
-}
-
-void Pic::advance_cells(const Stride& stride) {
+/// Returns the energy that came from outside.
+double Pic::advance_cells(const control::Stride& stride) {
+  double supplied = 0;
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
     prefetch_after(state_.particles, cell.local);
     Particles& particles = state_.particles[cell.local];
-    const Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
+    Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
+    supplied += add_outside_impulse(physics_, state_, cell, stride.dt, half_kick);
     kick(particles, half_kick);
     laps.finished(Phase::push);
     collide(cell, stride.dt);
@@ -79,26 +65,18 @@ void Pic::advance_cells(const Stride& stride) {
       write(closure.values, closure_before_, cell.at);
       laps.finished(Phase::moments);
     }
-    if (state_.clock.step % 16 == 15) particles.trim();
+    if (state_.clock.step % control::trim_interval == control::trim_interval - 1) particles.trim();
     migration_.drift(cell, stride.dt);
     laps.finished(Phase::migration);
   }
+  return supplied;
 }
 
 void Pic::collide(const Cell& cell, double dt) {
-  const Config::Collisions& settings = config_.collisions;
   const Maxwellian m = maxwellian_of(read<5>(state_.fluid, cell.at));
-  if (!(m.temperature > 0)) return;
-  const double collisions = collision_rate(settings, m) * dt;
-  if (collisions == 0) return;
-  Particles& particles = state_.particles[cell.local];
+  if (!(m.temperature > 0) || physics_.collisions().rate(m) == 0) return;
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
-  if (settings.model == CollisionModel::bgk)
-    return Bgk(settings.bgk_scheme, collisions).collide(particles, random);
-  const double tau = std::min(collisions, most_substeps * binary_substep);
-  const BinaryCollisions binary{settings.kernel, tau * m.temperature * m.thermal_speed(),
-                                static_cast<int>(std::ceil(tau / binary_substep))};
-  binary.collide(particles, random);
+  physics_.collisions().collide_whole(state_.particles[cell.local], m, dt, random);
 }
 
 void Pic::solve_field() {
@@ -112,7 +90,7 @@ void Pic::solve_field() {
     }
   }
   const auto scope = timers_.scope(Phase::field);
-  poisson_.solve(weighting_.density(), leading_potential_);
+  physics_.solve(weighting_.density(), leading_potential_);
   weighting_.spread_force(leading_potential_);
 }
 

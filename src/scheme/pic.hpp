@@ -1,8 +1,6 @@
 #pragma once
 
 #include "devia/core/laps.hpp"
-#include "devia/field/poisson.hpp"
-#include "devia/particles/migration.hpp"
 #include "devia/particles/weighting.hpp"
 #include "scheme/scheme.hpp"
 
@@ -12,24 +10,23 @@ namespace devia {
 class Pic final : public Scheme {
  public:
   /// All arguments must outlive it.
-  Pic(const Config& config, State& state, Timers& timers);
+  Pic(const Config& config, Physics& physics, State& state, Timers& timers);
 
-  Census::Events step(const Stride& stride, const Census& census) override;
+  Census::Events step(const control::Stride& stride, const control::Situation& now) override;
   void observe(Observables& observables) override;
 
  private:
-  void drift_to_midpoint(double dt);
-  void advance_cells(const Stride& stride);
+  double advance_cells(const control::Stride& stride);
   void collide(const Cell& cell, double dt);
   void solve_field();
   void measure(const Cell& cell, Conserved& conserved, Closure& closure) const;
 
   const Config& config_;
+  Physics& physics_;
   const Grid& grid_;
   State& state_;
   Timers& timers_;
   double density_;  ///< that one particle adds to its cell
-  Poisson poisson_;
   LinearWeighting weighting_;
   Migration migration_;
   Field leading_potential_;  ///< where the particles stand, ahead of the clock

@@ -19,12 +19,12 @@ namespace devia {
 /// One run of proposals, and the function to weigh them by.
 struct SamplerJob {
   std::array<float, shapes.back().size()> coefficients;
-  std::array<std::array<float, closure_modes>, 3> tilt;  ///< of the closure's polynomials, unnormalised
+  std::array<std::array<float, closure_modes>, 3> slopes;  ///< of the closure's polynomials, unnormalised
   float inverse_kappa;
   int axis;                    ///< along which the proposals are in order
   float cosine, sine;          ///< of a turn about it
   float phase;                 ///< of the strata along it, in [0, 1)
-  float owed;                  ///< the start of the running sum, in [0, 1)
+  float remainder;             ///< the start of the running sum, in [0, 1)
   std::array<float, 3> shift;  ///< of the offsets
   std::size_t first;
   std::size_t count;
@@ -55,7 +55,7 @@ HWY_INLINE Floats evaluate(const SamplerJob& job, const Floats3& c, Floats c2) {
   return sums[0];
 }
 
-HWY_INLINE Floats evaluate_tilt(const std::array<float, closure_modes>& t, const Floats3& c, Floats c2) {
+HWY_INLINE Floats evaluate_slope(const std::array<float, closure_modes>& t, const Floats3& c, Floats c2) {
   const Floats3 row{hn::MulAdd(all(t[0]), c[0], hn::MulAdd(all(t[2]), c[1], all(t[3]) * c[2])),
                     hn::MulAdd(all(t[1]), c[1], all(t[4]) * c[2]), all(-t[0] - t[1]) * c[2]};
   return hn::MulAdd(dot({all(t[5]), all(t[6]), all(t[7])}, c), c2 - all(5.0F), dot(row, c));
@@ -88,7 +88,7 @@ HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, 
     Floats value = evaluate<K>(job, c, c2);
     for (int a = 0; a < dimensions; ++a) {
       const Floats offset = fraction(load(&table.offset[a][p]) + all(job.shift[a]));
-      value = hn::MulAdd(offset - all(0.5F), evaluate_tilt(job.tilt[a], c, c2), value);
+      value = hn::MulAdd(offset - all(0.5F), evaluate_slope(job.slopes[a], c, c2), value);
       store(offset, &out.streams[3 + a][i]);
     }
     const Floats3 v = frame.velocity(c);
@@ -100,23 +100,23 @@ HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, 
 }
 
 /// Turns mean numbers of particles into whole ones. Each takes what its neighbour left over.
-HWY_NOINLINE void round_in_turn(Weighed& block, std::size_t count, double& owed) {
+HWY_NOINLINE void round_in_turn(Weighed& block, std::size_t count, double& remainder) {
   std::array<float, block_size + 1 + lanes> sums;
-  sums[0] = static_cast<float>(owed);
+  sums[0] = static_cast<float>(remainder);
   for (std::size_t i = 0; i < count; ++i) sums[i + 1] = sums[i] + block.copies[i];
   for (std::size_t i = 0; i < count; i += lanes) {
     store(hn::Floor(load(&sums[i + 1])) - hn::Floor(load(&sums[i])), &block.copies[i]);
   }
-  owed = sums[count] - std::floor(sums[count]);
+  remainder = sums[count] - std::floor(sums[count]);
 }
 
-/// Emits one particle for each proposal that owes any, and packs those that owe more. Returns their number.
+/// Emits one particle for each proposal that gives any, and packs those that give more. Returns their number.
 HWY_NOINLINE std::size_t emit_once(Weighed& block, std::size_t count, Particles& particles) {
   std::size_t size = particles.size();
   particles.reserve(size + count);
   const Streams<float> out(particles);
   const int streams = particles.streams();
-  std::size_t owing = 0;
+  std::size_t pending = 0;
   for (std::size_t i = 0; i < count; i += lanes) {
     const Floats copies = hn::IfThenElseZero(before(count, i), load(&block.copies[i]));
     const Packer emitted(hn::Abs(copies) > all(0.5F));
@@ -127,24 +127,24 @@ HWY_NOINLINE std::size_t emit_once(Weighed& block, std::size_t count, Particles&
     size += emitted.count();
     const Packer again(hn::Abs(copies) > all(1.5F));
     if (again.count() == 0) continue;
-    for (int s = 0; s < streams; ++s) again(load(&block.streams[s][i]), &block.streams[s][owing]);
-    again(copies - hn::CopySignToAbs(all(1.0F), copies), &block.copies[owing]);
-    owing += again.count();
+    for (int s = 0; s < streams; ++s) again(load(&block.streams[s][i]), &block.streams[s][pending]);
+    again(copies - hn::CopySignToAbs(all(1.0F), copies), &block.copies[pending]);
+    pending += again.count();
   }
   particles.resize(size);
-  return owing;
+  return pending;
 }
 
 void emit_run(const Sampler::Proposals& table, const SamplerJob& job, Shape shape,
               const Maxwellian& maxwellian, Particles& particles) {
   const Frame frame(maxwellian);
   Weighed block;
-  double owed = job.owed;
+  double remainder = job.remainder;
   for (std::size_t done = 0; done < job.count; done += block_size) {
     std::size_t count = HWY_MIN(block_size, job.count - done);
     with_shape(shape,
                [&](auto k) { weigh<k>(table, job, frame, particles.dimensions(), done, count, block); });
-    round_in_turn(block, count, owed);
+    round_in_turn(block, count, remainder);
     while (count > 0) count = emit_once(block, count, particles);
   }
 }
@@ -165,7 +165,7 @@ constexpr double proposals_per_norm = 1.6;
 constexpr double proposal_variance = 1.9;
 
 /// The coefficients of c_x² − c_z², c_y² − c_z², c_x c_y, c_x c_z, c_y c_z and c_i (c² − 5).
-std::array<float, closure_modes> tilt_polynomial(const LowMoments& m, double scale) {
+std::array<float, closure_modes> slope_polynomial(const LowMoments& m, double scale) {
   const double zz = m[6] / std::sqrt(12.0);
   const double q = 1 / std::sqrt(10.0);
   const std::array<double, closure_modes> exact{m[5] / 2 - zz, -m[5] / 2 - zz, m[7],      m[8],
@@ -198,12 +198,12 @@ Sampler::Sampler() {
   }
 }
 
-void Sampler::emit(const Basis& basis, const Modes& modes, const Tilt& tilt, const Maxwellian& frame,
+void Sampler::emit(const Basis& basis, const Modes& modes, const Slopes& slopes, const Maxwellian& frame,
                    double density, Random& random, Particles& particles) const {
   double norm = 0;
   for (int k = 0; k < basis.size(); ++k) norm += square(modes[k]);
   for (int a = 0; a < particles.dimensions(); ++a) {
-    for (const double moment : tilt[a]) norm += square(moment) / 12;
+    for (const double moment : slopes[a]) norm += square(moment) / 12;
   }
   const double expected = proposals_per_norm * std::sqrt(norm) / density;
   if (!(expected < 0x1p31))
@@ -214,7 +214,7 @@ void Sampler::emit(const Basis& basis, const Modes& modes, const Tilt& tilt, con
   SamplerJob job;
   const double scale = 1 / (density * expected);
   basis.to_monomials(modes, scale, job.coefficients.data());
-  for (int a = 0; a < particles.dimensions(); ++a) job.tilt[a] = tilt_polynomial(tilt[a], scale);
+  for (int a = 0; a < particles.dimensions(); ++a) job.slopes[a] = slope_polynomial(slopes[a], scale);
   job.inverse_kappa = static_cast<float>(1 / basis.kappa());
   for (; remaining > 0; remaining -= job.count) {
     job.axis = static_cast<int>(random.below(particles.dimensions()));
@@ -222,7 +222,7 @@ void Sampler::emit(const Basis& basis, const Modes& modes, const Tilt& tilt, con
     job.cosine = std::cos(angle);
     job.sine = std::sin(angle);
     job.phase = random.offset();
-    job.owed = random.offset();
+    job.remainder = random.offset();
     for (float& shift : job.shift) shift = random.offset();
     job.first = random.below(Proposals::size);
     job.count = std::min(remaining, Proposals::size);

@@ -5,7 +5,6 @@
 #include "devia/core/error.hpp"
 #include "devia/deck/deck.hpp"
 #include "samples.hpp"
-#include "scheme/time_step.hpp"
 
 namespace devia {
 namespace {
@@ -96,25 +95,6 @@ TEST(Simulation, RefusesAnUnstableStepByName) {
   EXPECT_THAT([] { forecast(wave({"time.step=0.5"}), MPI_COMM_SELF); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("time.step")));
   EXPECT_EQ(forecast(wave({"time.step=0.04"}), MPI_COMM_SELF).step, 0.04);
-}
-
-TEST(TimeStep, StridesEndOnTheTargetAndKeepToTheLimit) {
-  Random random = seeded();
-  Clock clock;
-  for (int trial = 0; trial < 1000; ++trial) {
-    const double target = clock.time + (trial % 2 == 0 ? 0.25 : random.uniform());
-    for (bool arrived = false; !arrived;) {
-      const double longest = 0.05 + 0.02 * random.uniform();
-      const Stride stride = next_stride(clock, target, longest);
-      ASSERT_GT(stride.dt, 0);
-      ASSERT_LE(stride.dt, longest * (1 + 2e-6));
-      clock.dt = stride.dt;
-      clock.time += stride.dt;
-      arrived = stride.arrives;
-    }
-    ASSERT_NEAR(clock.time, target, 1e-7);
-    clock.time = target;
-  }
 }
 
 }  // namespace

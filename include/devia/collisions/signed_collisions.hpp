@@ -12,6 +12,8 @@
 
 namespace devia {
 
+class CollisionTerm;
+
 /// The collisions of one cell's signed particles, under any model.
 class SignedCollisions {
  public:
@@ -41,19 +43,8 @@ class SignedCollisions {
   std::array<double, 2> relaxation_times(const Maxwellian& maxwellian) const;
 
  private:
-  void collide_bgk(Particles& particles, const Job& job, Random& random, Laps& laps, Outcome& outcome) const;
-  void collide_landau(Particles& particles, Particles& coarse, const Job& job, Random& random, Laps& laps,
-                      Outcome& outcome);
-  LandauMoments& landau_moments(std::size_t count, bool with_partners);
-
-  Config::Collisions settings_;
-  bool beams_;
+  std::shared_ptr<CollisionTerm> term_;
   double dt_ = 0;
-  Bgk bgk_{BgkScheme::exponential, 0};
-  Basis low_basis_{shapes[0]};
-  std::optional<Langevin> langevin_;
-  std::array<std::unique_ptr<LandauMoments>, shapes.size()> moments_;
-  std::array<double, 2> landau_times_{};  // in collision times
 };
 
 }  // namespace devia

@@ -66,6 +66,7 @@ struct Config {
   struct Field {
     double strength = 1;
     FieldSolver solver = FieldSolver::automatic;
+    std::array<Expression, 3> applied{Expression{"0"}, Expression{"0"}, Expression{"0"}};
   } field;
   struct Collisions {
     CollisionModel model = CollisionModel::none;

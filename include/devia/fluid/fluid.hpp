@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "devia/core/timers.hpp"
@@ -22,37 +23,18 @@ class Fluid {
   void advance(const Field& closure, double dt);
 
   /// ρ, u and T, with halo.
-  const Field& now() const { return now_; }
-  const Field& midpoint() const { return midpoint_; }
-  const Field& midpoint_potential() const { return midpoint_potential_; }
+  const Field& now() const;
+  const Field& midpoint() const;
+  const Field& midpoint_potential() const;
   /// The rate at which the last closure given feeds momentum (1 to 3) and energy (4) to M.
-  const Field& closure_rate() const { return closure_rate_; }
+  const Field& closure_rate() const;
 
   /// The number of this rank's first cell whose ρ or T has turned non-finite or negative.
-  std::optional<Count> bad_cell() const { return bad_cell_; }
+  std::optional<Count> bad_cell() const;
 
  private:
-  void add_rate(const Field& primitive, const Field& potential, double weight);
-  void find_closure_rate(const Field& closure, const Field& primitive);
-  void make_stage(double rate_time, double closure_time, Field& primitive);
-  void set_primitive(const Conserved& conserved, const Cell& cell, Field& primitive);
-  void solve(const Field& density, Field& potential);
-  void refresh();
-
-  const Grid& grid_;
-  Field& conserved_;
-  Field& potential_;
-  Poisson poisson_;
-  Timers& timers_;
-  Field now_;
-  Field midpoint_;
-  Field stage_;
-  Field midpoint_potential_;
-  Field stage_potential_;
-  Field flux_;
-  Field rates_;  ///< the stages' weighted sum, and last the part φ ∂ρ/∂t of the field's work
-  Field closure_rate_;
-  std::optional<Count> bad_cell_;
+  struct Parts;
+  std::shared_ptr<Parts> parts_;
 };
 
 /// The rate at which the gradients of M make stress and heat flux: the source −(I − Π)TM.

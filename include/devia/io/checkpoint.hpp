@@ -11,7 +11,7 @@
 namespace devia {
 
 /// Rises whenever the layout or the meaning of a checkpoint changes.
-inline constexpr int checkpoint_format = 1;
+inline constexpr int checkpoint_format = 2;
 
 /// A file that is cut short, altered, or no checkpoint at all.
 class DamagedCheckpoint : public InputError {

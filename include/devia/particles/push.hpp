@@ -13,7 +13,7 @@ namespace devia {
 /// ξ_a − ½ over the axes a whose bit is set in k.
 using Multilinear = std::array<float, 8>;
 
-/// The change of velocity along each axis of the box.
+/// The change of velocity along each axis.
 using Impulse = std::array<Multilinear, 3>;
 
 void kick(Particles& particles, const Impulse& impulse);

@@ -15,7 +15,7 @@ class Resampler {
  public:
   struct Job {
     Maxwellian frame;
-    Tilt tilt{};
+    Slopes tilt{};         ///< keeps its name of release 1.0
     double density = 1;    ///< that one old particle adds to the cell
     double gain = 1;       ///< the old weight over the new one; at most 2
     bool smoothed = true;  ///< collisions have had time to smooth f_d since the last resampling

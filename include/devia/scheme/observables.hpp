@@ -31,6 +31,7 @@ struct Totals {
   Count positive = 0;  ///< all particles of `pic` count as positive
   Count negative = 0;
   Count coarse = 0;
+  double supplied_energy = 0;  ///< from outside, since t = 0
 };
 
 }  // namespace devia

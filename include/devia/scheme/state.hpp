@@ -20,6 +20,7 @@ struct Clock {
   double since_renewal = 0;     ///< time since the coarse particles were drawn
   Count resampled_cells = 0;    ///< in the last step
   Count particle_steps = 0;     ///< of all kinds, since t = 0
+  double supplied_energy = 0;   ///< from outside, since t = 0
 
   /// Calls visit(name, member) for each member.
   template <class Self, class Visit>
@@ -37,6 +38,7 @@ struct Clock {
     visit("since_resampling", self.since_resampling);
     visit("resampled_cells", self.resampled_cells);
     visit("particle_steps", self.particle_steps);
+    visit("supplied_energy", self.supplied_energy);
   }
 };
 

@@ -9,7 +9,8 @@
 namespace devia {
 
 /// How the stress and heat flux modes of a function change from one side of the cell to the other, by axis.
-using Tilt = std::array<LowMoments, 3>;
+using Slopes = std::array<LowMoments, 3>;
+using Tilt = Slopes;  ///< its name in release 1.0
 
 /// Draws signed particles from (M/ρ) Σ m ψ.
 ///
@@ -32,8 +33,8 @@ class Sampler {
   Sampler();
 
   /// Appends to `particles`; `density` is what one of them adds to the cell.
-  void emit(const Basis& basis, const Modes& modes, const Tilt& tilt, const Maxwellian& frame, double density,
-            Random& random, Particles& particles) const;
+  void emit(const Basis& basis, const Modes& modes, const Slopes& slopes, const Maxwellian& frame,
+            double density, Random& random, Particles& particles) const;
 
  private:
   Proposals proposals_;

@@ -1,4 +1,4 @@
-#include "scheme/profiles.hpp"
+#include "start/profiles.hpp"
 
 #include <fmt/format.h>
 

@@ -3,7 +3,7 @@
 #include "devia/core/random.hpp"
 #include "devia/particles/particles.hpp"
 #include "devia/velocity/quiet_points.hpp"
-#include "scheme/profiles.hpp"
+#include "start/profiles.hpp"
 
 namespace devia {
 

@@ -1,18 +1,18 @@
 #pragma once
 
-#include "scheme/census.hpp"
+#include "control/situation.hpp"
 
-namespace devia {
+namespace devia::control {
 
 /// The longest step that `time.step` allows now. A given step is shortened only if it has turned unstable.
-double longest_step(const Config& config, const Census::Peaks& peaks);
+double longest_step(const Situation& now);
 
 /// What `time.step = auto` takes, or `dt` if that is longer or nothing limits it. Upkeep of the particles is
-/// paced in these, so that a shorter step does not bring more of it.
-double natural_step(const Config& config, const Census::Peaks& peaks, double dt);
+/// timed in these, so that a shorter step does not bring more of it.
+double natural_step(const Situation& now, double dt);
 
 /// Throws InputError if a given `time.step` is unstable.
-void check_step(const Config& config, const Census::Peaks& peaks);
+void check_step(const Situation& now);
 
 struct Stride {
   double dt;
@@ -23,4 +23,4 @@ struct Stride {
 /// costs an extra drift.
 Stride next_stride(const Clock& clock, double target, double longest);
 
-}  // namespace devia
+}  // namespace devia::control

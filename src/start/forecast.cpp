@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/constants.hpp"
+#include "control/partners.hpp"
+#include "control/time_step.hpp"
 #include "devia/core/error.hpp"
 #include "devia/scheme/simulation.hpp"
-#include "scheme/population.hpp"
-#include "scheme/start.hpp"
-#include "scheme/time_step.hpp"
+#include "start/start.hpp"
 
 namespace devia {
 
@@ -25,9 +26,11 @@ double bytes_per_cell(const Config& config) {
 Forecast forecast(const Config& config, MPI_Comm comm) {
   const Grid grid(config.grid, comm);
   State state(grid);
-  const Outlook outlook = start_fluid(config, state);
-  const Census::Peaks peaks = take_census(config, state).peaks;
-  check_step(config, peaks);
+  const Physics physics(config, grid);
+  const Outlook outlook = start_fluid(config, physics, state);
+  const Census census = take_census(config, physics, state);
+  const control::Situation now{config, physics.collisions().traits(), census, state.clock};
+  check_step(now);
 
   if (config.run.method == Method::pic && outlook.mass() < state.clock.weight) {
     throw InputError(fmt::format("{}: {:g} is more than the whole plasma's mass, {:g}",
@@ -35,17 +38,14 @@ Forecast forecast(const Config& config, MPI_Comm comm) {
   }
 
   Forecast result;
-  result.step = std::min(longest_step(config, peaks), config.output.interval);
+  result.step = std::min(longest_step(now), config.output.interval);
   result.weight = state.clock.weight;
   result.particles = outlook.mass() / result.weight;
-  // Noise keeps up about a hundred signed particles a cell, whatever the aim.
-  if (config.run.method == Method::hdp && !config.particles.weight &&
-      config.collisions.model != CollisionModel::bgk) {
-    result.particles = std::max(result.particles, 100 * static_cast<double>(config.grid.cell_count()));
-  }
-  if (always_needs_partners(config) || (config.collisions.model == CollisionModel::landau &&
-                                        config.run.method == Method::hdp && config.initial.size() > 1)) {
-    result.particles *= 1 + 2 * coarse_ratio(config);
+  if (config.run.method == Method::hdp) {
+    if (!config.particles.weight && now.collisions.absorption_rate == 0)
+      result.particles = std::max(result.particles, control::noise_floor * now.cells());
+    if (always_needs_partners(now) || (now.collisions.takes_partners && config.initial.size() > 1))
+      result.particles *= 1 + 2 * control::partner_ratio(config);
   }
   // Room to grow, and the particles in transit, add half.
   const double bytes_per_particle = 1.5 * sizeof(float) * (3 + config.grid.dimensions);

@@ -1,4 +1,4 @@
-#include "scheme/loading.hpp"
+#include "start/loading.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -95,7 +95,7 @@ void Loader::load_deviation(const Patch& patch, double density, Random& random, 
   for (std::size_t k = 0; k < proposals.size(); ++k) {
     const std::size_t first = first_point(counts[k], k, random);
     const double phase = points_[first].threshold;
-    double owed = points_[first + 1].threshold;
+    double remainder = points_[first + 1].threshold;
     for (std::size_t i = 0; i < static_cast<std::size_t>(counts[k]); ++i) {
       const QuietPoint point = points_[first + i];
       Vec3 normal{};
@@ -103,9 +103,9 @@ void Loader::load_deviation(const Patch& patch, double density, Random& random, 
       normal[(axis + 1) % 3] = point.normal[0];
       normal[(axis + 2) % 3] = point.normal[1];
       const Vec3 v = proposals[k].at(normal);
-      owed += total(deviation, v) / total(proposals, v);
-      const double copies = std::floor(owed);
-      owed -= copies;
+      remainder += total(deviation, v) / total(proposals, v);
+      const double copies = std::floor(remainder);
+      remainder -= copies;
       for (int copy = 0; copy < std::abs(copies); ++copy) {
         particles.add({static_cast<float>(v[0]), static_cast<float>(v[1]), static_cast<float>(v[2])},
                       offsets(patch, point), copies < 0);

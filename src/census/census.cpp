@@ -1,19 +1,17 @@
-#include "scheme/census.hpp"
+#include "census/census.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
-#include "devia/collisions/landau_operator.hpp"
+#include "control/constants.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
+#include "physics/physics.hpp"
 
 namespace devia {
 namespace {
-
-/// A cell without particles costs as much as this many of them.
-constexpr double cost_of_cell = 120;
 
 void raise(double& peak, double value) { peak = std::max(peak, value); }
 
@@ -28,9 +26,10 @@ void merge(const Census& from, Census& to) {
   to.events.resampled_cells += from.events.resampled_cells;
   to.events.blurred_cells += from.events.blurred_cells;
   to.events.bad_cell = std::min(to.events.bad_cell, from.events.bad_cell);
+  to.events.supplied_energy += from.events.supplied_energy;
   to.events.flags |= from.events.flags;
   to.closure_power += from.closure_power;
-  using P = Census::Peaks;
+  using P = Peaks;
   for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure,
                           &P::relaxation_rate, &P::signed_share, &P::smoothing, &P::rank_cost}) {
     raise(to.peaks.*peak, from.peaks.*peak);
@@ -73,34 +72,24 @@ class Reduction {
   MPI_Op operation_ = MPI_OP_NULL;
 };
 
-/// −φ ∇²φ / 2, whose integral is that of E²/2, with the Laplacian of the Poisson solver.
-double field_energy_density(const Field& potential, std::ptrdiff_t at) {
-  const Grid& grid = potential.grid();
-  const double* phi = potential[0] + at;
-  double laplacian = 0;
-  for (int a = 0; a < grid.dimensions(); ++a) {
-    const std::ptrdiff_t s = grid.stride(a);
-    laplacian += (16 * (phi[s] + phi[-s] - 2 * phi[0]) - (phi[2 * s] + phi[-2 * s] - 2 * phi[0])) /
-                 (12 * square(grid.box().spacing(a)));
-  }
-  return -phi[0] * laplacian / 2;
-}
-
-void note_cell(const Config& config, const State& state, const Cell& cell, const Maxwellian& m,
-               Census& census) {
-  Census::Peaks& peaks = census.peaks;
+void note_cell(const Config& config, const Physics& physics, const State& state, const Cell& cell,
+               const Maxwellian& m, Census& census) {
+  Peaks& peaks = census.peaks;
   const Box& box = config.grid;
   double transport = 0;
   for (int a = 0; a < box.dimensions; ++a) {
-    if (resolves(box, a)) transport += (std::abs(m.velocity[a]) + 2.5 * m.thermal_speed()) / box.spacing(a);
+    if (resolves(box, a))
+      transport += (std::abs(m.velocity[a]) + control::signal_speed * m.thermal_speed()) / box.spacing(a);
   }
   raise(peaks.transport_rate, transport);
   raise(peaks.density, m.density);
   const double signed_mass = static_cast<double>(state.particles[cell.local].size()) * state.clock.weight;
   const bool pic = config.run.method == Method::pic;
   // A few particles of `pic` can have any temperature, and would set the step for all.
-  if (m.temperature == 0 || (pic && signed_mass > 0 && signed_mass < 20 * state.clock.weight)) return;
-  const double rate = collision_rate(config.collisions, m);
+  if (m.temperature == 0 ||
+      (pic && signed_mass > 0 && signed_mass < control::fewest_for_temperature * state.clock.weight))
+    return;
+  const double rate = physics.collisions().rate(m);
   raise(peaks.collision_rate, rate);
   if (pic) return;
   const double far = departure(read_closure(state.closure, cell.at), m);
@@ -116,16 +105,16 @@ void note_cell(const Config& config, const State& state, const Cell& cell, const
 
 }  // namespace
 
-Census take_census(const Config& config, const State& state, const Census::Events& events) {
+Census take_census(const Config& config, const Physics& physics, const State& state,
+                   const Census::Events& events) {
   const Grid& grid = state.fluid.grid();
-  Census census{{}, events, {}};
+  Census census;
+  census.events = events;
   Totals& totals = census.totals;
   std::array<long double, 5> sums{};
-  double field_energy = 0;
   for (const Cell& cell : grid.cells()) {
     const Conserved conserved = read<5>(state.fluid, cell.at);
     for (int c = 0; c < 5; ++c) sums[c] += conserved[c];
-    field_energy += field_energy_density(state.potential, cell.at);
     const Particles& particles = state.particles[cell.local];
     if (!events.counted) totals.negative += static_cast<Count>(count_negative(particles));
     totals.positive += static_cast<Count>(particles.size());
@@ -134,7 +123,7 @@ Census take_census(const Config& config, const State& state, const Census::Event
     Maxwellian m = maxwellian_of(conserved);
     m.temperature = std::max(0.0, m.temperature);
     if (!std::isfinite(conserved[4])) census.events.bad_cell = std::min(census.events.bad_cell, cell.number);
-    if (m.density > 0) note_cell(config, state, cell, m, census);
+    if (m.density > 0) note_cell(config, physics, state, cell, m, census);
   }
   totals.negative += events.negative;
   totals.positive -= totals.negative;
@@ -142,24 +131,22 @@ Census take_census(const Config& config, const State& state, const Census::Event
   totals.mass = static_cast<double>(sums[0] * volume);
   for (int a = 0; a < 3; ++a) totals.momentum[a] = static_cast<double>(sums[1 + a] * volume);
   totals.kinetic_energy = static_cast<double>(sums[4] * volume);
-  if (config.field.strength != 0) totals.field_energy = field_energy * volume / config.field.strength;
+  totals.field_energy = physics.field().energy(state.potential);
   if (grid.ranks() > 1) Reduction().apply(census, grid.comm());
+  totals.supplied_energy = state.clock.supplied_energy + census.events.supplied_energy;
+  census.limits = physics.step_limits(census.peaks, config.run.method);
+  census.coming_shear = physics.coming_shear(state.clock.time, census.peaks);
   return census;
 }
 
-double collision_rate(const Config::Collisions& collisions, const Maxwellian& maxwellian) {
-  if (collisions.model == CollisionModel::landau) return landau_rate(collisions.coefficient, maxwellian);
-  return collisions.model == CollisionModel::bgk ? collisions.frequency : 0;
-}
-
 double cost_of(const State& state, const Cell& cell) {
-  return cost_of_cell +
+  return control::cost_of_cell +
          static_cast<double>(state.particles[cell.local].size() + state.coarse[cell.local].size());
 }
 
 double mean_rank_cost(const Census& census, const Grid& grid) {
   const auto particles = static_cast<double>(census.signed_count() + census.totals.coarse);
-  return (particles + cost_of_cell * static_cast<double>(grid.box().cell_count())) / grid.ranks();
+  return (particles + control::cost_of_cell * static_cast<double>(grid.box().cell_count())) / grid.ranks();
 }
 
 double exact_sum(std::span<const double> values, MPI_Comm comm) {

@@ -1,27 +1,28 @@
-#include "scheme/start.hpp"
+#include "start/start.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "control/constants.hpp"
+#include "control/weight.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/velocity/low_moments.hpp"
-#include "scheme/census.hpp"
-#include "scheme/loading.hpp"
-#include "scheme/weight.hpp"
+#include "start/loading.hpp"
 
 namespace devia {
 namespace {
 
 /// About the density of the signed particles that a cell will hold: the rate at which gradients will make
 /// them, times their life. A gradient of ρ or a charge drives none at first, but sets the plasma moving.
-double fed_density(const Config& config, const State& state, const Cell& cell) {
+double fed_density(const Config& config, const Physics& physics, const State& state, const Cell& cell,
+                   double coming_shear) {
   const Box& box = config.grid;
   const Grid& grid = state.fluid.grid();
   const Maxwellian m = maxwellian_of(read<5>(state.fluid, cell.at));
-  const double plasma_frequency = std::sqrt(std::abs(config.field.strength) * state.clock.mean_density);
-  double rate2 = 0;
+  const double plasma_frequency = physics.field().plasma_frequency(state.clock.mean_density);
+  double rate2 = square(coming_shear / 2);
   double longest = 0;
   for (int a = 0; a < box.dimensions; ++a) {
     if (!resolves(box, a)) continue;
@@ -36,11 +37,18 @@ double fed_density(const Config& config, const State& state, const Cell& cell) {
   // The mean density has nine digits, which a smaller charge cannot be told from.
   rate2 +=
       square(plasma_frequency * std::max(0.0, std::abs(m.density / state.clock.mean_density - 1) - 1e-8));
-  const bool landau = config.collisions.model == CollisionModel::landau;
+  const CollisionTerm& collisions = physics.collisions();
   const double crossing_rate = 2 * std::numbers::pi * m.thermal_speed() / longest;
-  const double loss_rate = collision_rate(config.collisions, m) * (landau ? 0.15 : 1) +
-                           std::max(crossing_rate, plasma_frequency / 2);
-  return m.density * std::min(1.0, 0.5 * std::sqrt(rate2) / loss_rate);
+  const double loss_rate =
+      collisions.rate(m) * collisions.traits().decay_share + std::max(crossing_rate, plasma_frequency / 2);
+  return m.density * std::min(1.0, control::fed_share * std::sqrt(rate2) / loss_rate);
+}
+
+void start_weight(const Config& config, const Physics& physics, const Census& census, double mass,
+                  Clock& clock) {
+  const control::Situation now{config, physics.collisions().traits(), census, clock};
+  clock.recent_count = aimed_count(now);
+  clock.weight = first_weight(now, mass);
 }
 
 void load_signed(const Config& config, Profiles& profiles, Loader& loader, State& state) {
@@ -79,8 +87,9 @@ void load_pic(const Config& config, Profiles& profiles, Loader& loader, State& s
 
 }  // namespace
 
-Outlook start_fluid(const Config& config, State& state) {
+Outlook start_fluid(const Config& config, const Physics& physics, State& state) {
   const Grid& grid = state.fluid.grid();
+  physics.check();
   Profiles profiles(config);
   const bool deviates = profiles.deviates();
   std::vector<double> densities(grid.cells().size());
@@ -103,17 +112,19 @@ Outlook start_fluid(const Config& config, State& state) {
   const double mass = exact_sum(densities, grid.comm()) * volume;
   state.clock.mean_density = mass / (volume * static_cast<double>(config.grid.cell_count()));
 
+  const Census census = take_census(config, physics, state);
   Outlook outlook{mass, 0};
   if (config.run.method == Method::hdp) {
     state.fluid.fill_halo();
-    for (const Cell& cell : grid.cells()) densities[cell.local] = fed_density(config, state, cell);
+    for (const Cell& cell : grid.cells())
+      densities[cell.local] = fed_density(config, physics, state, cell, census.coming_shear);
     outlook = {exact_sum(deviations, grid.comm()) * volume, exact_sum(densities, grid.comm()) * volume};
   }
-  start_weight(config, take_census(config, state).peaks, outlook.mass(), state.clock);
+  start_weight(config, physics, census, outlook.mass(), state.clock);
   return outlook;
 }
 
-void start_particles(const Config& config, const Outlook& outlook, State& state) {
+void start_particles(const Config& config, const Physics& physics, const Outlook& outlook, State& state) {
   const Grid& grid = state.fluid.grid();
   Profiles profiles(config);
   Loader loader(config.run.seed, grid.dimensions());
@@ -124,10 +135,11 @@ void start_particles(const Config& config, const Outlook& outlook, State& state)
   together(grid.comm(), [&] { load_signed(config, profiles, loader, state); });
   if (config.particles.weight) return;
   // The outlook was rough. To load again keeps the start quiet, which thinning would not.
-  const Census census = take_census(config, state);
+  const Census census = take_census(config, physics, state);
   const double mass = static_cast<double>(census.signed_count()) * state.clock.weight + outlook.fed;
-  if (std::abs(mass - outlook.mass()) < 0.15 * outlook.mass()) return;
-  start_weight(config, census.peaks, std::max(mass, 0.05 * outlook.mass()), state.clock);
+  if (std::abs(mass - outlook.mass()) < control::reload_miss * outlook.mass()) return;
+  start_weight(config, physics, census, std::max(mass, control::least_reloaded * outlook.mass()),
+               state.clock);
   together(grid.comm(), [&] { load_signed(config, profiles, loader, state); });
 }
 

@@ -8,8 +8,11 @@
 #include "devia/fluid/maxwellian.hpp"
 #include "devia/scheme/observables.hpp"
 #include "devia/scheme/state.hpp"
+#include "physics/peaks.hpp"
 
 namespace devia {
+
+class Physics;
 
 /// What all ranks need to know after a step, found with one reduction. The sums of `totals` in floating point
 /// depend on the ranks by round-off, so they never steer the run.
@@ -24,18 +27,7 @@ struct Census {
     unsigned flags = 0;
     bool counted = false;  ///< whether the step has counted the negative particles, while they were in cache
     Count negative = 0;
-  };
-
-  /// The largest value in any cell.
-  struct Peaks {
-    double transport_rate = 0;  ///< Σ (|u| + 2.5 √T)/Δx over the axes
-    double density = 0;
-    double collision_rate = 0;   ///< μ, or A ρ / T^(3/2)
-    double departure = 0;        ///< of stress and heat flux
-    double relaxation_rate = 0;  ///< the collision rate times the distance from M
-    double signed_share = 0;     ///< the signed particles' mass, regardless of sign, over M's
-    double smoothing = 0;
-    double rank_cost = 0;  ///< and the largest cost of a rank
+    double supplied_energy = 0;  ///< from outside
   };
 
   Totals totals;
@@ -45,14 +37,16 @@ struct Census {
   /// tens times the count.
   Count closure_power = 0;
 
+  // What the terms make of the peaks.
+  StepLimits limits;
+  double coming_shear = 0;
+
   Count signed_count() const { return totals.positive + totals.negative; }
 };
 
 /// Collective. Needs the halo of the potential.
-Census take_census(const Config& config, const State& state, const Census::Events& events = {});
-
-/// μ, or A ρ / T^(3/2).
-double collision_rate(const Config::Collisions& collisions, const Maxwellian& maxwellian);
+Census take_census(const Config& config, const Physics& physics, const State& state,
+                   const Census::Events& events = {});
 
 /// The work in a cell, in particles.
 double cost_of(const State& state, const Cell& cell);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "devia/deck/config.hpp"
 #include "devia/scheme/state.hpp"
+#include "physics/physics.hpp"
 
 namespace devia {
 
@@ -14,9 +14,9 @@ struct Outlook {
 };
 
 /// Collective. Fills in the fluid, its closure and the weight at t = 0.
-Outlook start_fluid(const Config& config, State& state);
+Outlook start_fluid(const Config& config, const Physics& physics, State& state);
 
 /// Collective. Then loads the particles.
-void start_particles(const Config& config, const Outlook& outlook, State& state);
+void start_particles(const Config& config, const Physics& physics, const Outlook& outlook, State& state);
 
 }  // namespace devia

@@ -1,0 +1,116 @@
+#pragma once
+
+/// Every number that steers a run, with its reason. Those that belong to one term's equation stand with it.
+/// A "natural step" is the one that `time.step = auto` takes.
+namespace devia::control {
+
+// The step
+
+/// The fastest signal that the fluid's flux feels is about |u| plus this many thermal speeds.
+constexpr double signal_speed = 2.5;
+/// Cells that this signal may cross in a step: where the fluid's scheme turns unstable, and a safe way below.
+constexpr double stable_courant = 1.38;
+constexpr double accurate_courant = 0.85;
+/// A term's preferred step is heeded down to this share of the accurate one. Beyond, another method is
+/// better.
+constexpr double shortest_share = 1.0 / 8;
+/// A change of step costs an extra drift, so the last length is kept at the price of this many more steps.
+constexpr double extra_steps = 1.1;
+/// The round-off in a count of steps.
+constexpr double step_tolerance = 1e-6;
+/// Fewer particles of `pic` than this can have any temperature, and would set the step for all.
+constexpr double fewest_for_temperature = 20;
+
+// The sources of f_d
+
+/// The share of f_d's mass, momentum and energy that a natural step pulls back to zero.
+constexpr double pull = 0.3;
+/// To cancel the noise in the low moments costs about √N new particles a step. Below this count in a cell,
+/// that is too dear to do in full.
+constexpr double full_correction_from = 2000;
+
+// The weight
+
+/// The first estimate of f_d's mass is this share of the gradients' rate times the particles' life.
+constexpr double fed_share = 0.5;
+/// Particles are loaded again if their mass misses that estimate by this share, but never for less than the
+/// second share of it, since a few particles measure their mass badly.
+constexpr double reload_miss = 0.15;
+constexpr double least_reloaded = 0.05;
+/// Natural steps in which the first weight is trusted, unless the count is this far below its aim.
+constexpr double build_up = 24;
+constexpr double far_below_aim = 20;
+/// Natural steps over which the count is averaged.
+constexpr double count_memory = 8;
+/// How far the mean count may stray from its aim. A redraw changes the weight for free; at other times that
+/// adds noise, so the band is wider.
+constexpr double redraw_band = 1.05;
+constexpr double count_band = 1.2;
+/// A count above this many times its aim is thinned at once, and splitting stays a little below it.
+constexpr double overflow = 2;
+constexpr double split_ceiling = 1.8;
+/// A particle can be doubled once a step.
+constexpr double largest_gain = 2;
+/// Particles that do not outlive a step hardly affect the closure. From this many absorptions a step on, the
+/// aim falls in proportion, to the least share.
+constexpr double stiff_absorptions = 4;
+constexpr double least_aim = 0.01;
+/// With less than this share of the plasma in f_d, particles would sample the fluid's round-off.
+constexpr double round_off_share = 1e-12;
+/// Particles stay so heavy that a drive which sets in at once makes at most this many aims of them in a step.
+constexpr double sudden_aims = 30;
+/// Noise alone makes Census::closure_power a few tens times the count.
+constexpr double noise_power = 50;
+/// Noise keeps up about this many particles a cell, whatever their weight. Up to the second, they are let be.
+constexpr double noise_floor = 100;
+constexpr double tolerated_floor = 500;
+
+// Resampling
+
+/// Collision times between resamplings. More often, and the modes that a basis drops would not have decayed.
+constexpr double smoothing_time = 5;
+/// A cell joins in if it has had this share of that.
+constexpr double smoothed_share = 0.4;
+/// Where collisions are too weak for that, pairs are cancelled once the count has grown by this factor, and
+/// no sooner than this many natural steps after the last time.
+constexpr double crowding = 1.3;
+constexpr double steps_between = 10;
+/// Cancelling blurs what collisions mix, so it is left out if smoothing is due within this many natural
+/// steps.
+constexpr double longest_wait = 50;
+/// Steps between the times that cells give unused memory back.
+constexpr int trim_interval = 16;
+
+// The kernel, and coarse particles
+
+/// From this stress or heat flux on, Grad's Q(f_d, f_d) is off by some per cent of the collision rate.
+constexpr double far_departure = 0.5;
+/// Several populations can be far from M in other moments alone; their signed particles' mass tells.
+constexpr double far_share = 0.2;
+/// Partners are dropped only below this share of those two, so that they do not come and go.
+constexpr double hysteresis = 0.7;
+/// `particles.coarse_ratio = auto`. Each partner serves many signed particles at little cost in noise.
+constexpr double coarse_ratio = 0.1;
+/// Bounds on the mean count of coarse particles in a cell: enough to hold a temperature, and so many times
+/// `coarse_ratio` for each signed particle at most, however crowded one cell is.
+constexpr double fewest_partners = 64;
+constexpr double most_partners = 8;
+/// Natural steps between renewals, before the coarse particles' own noise has drifted from M + f_d.
+constexpr double steps_between_renewals = 10;
+
+// Load balance
+
+/// A cell without particles costs as much as this many of them.
+constexpr double cost_of_cell = 120;
+/// The ranks' ranges are looked at every so many steps, if the busiest rank has this much more than the mean.
+constexpr int balance_interval = 4;
+constexpr double tolerable_imbalance = 1.03;
+
+// Advice
+
+/// Once the signed particles weigh this share of the plasma, they are as noisy as those of `pic`.
+constexpr double paying_share = 0.7;
+/// The count swings up to twice its aim by itself; the user hears of this many times.
+constexpr double missed_aim = 3;
+
+}  // namespace devia::control

@@ -1,0 +1,48 @@
+#include "control/resampling.hpp"
+
+#include "control/constants.hpp"
+#include "control/partners.hpp"
+#include "control/time_step.hpp"
+
+namespace devia::control {
+
+Trigger resampling_trigger(const Situation& now, double dt) {
+  const Peaks& peaks = now.census.peaks;
+  if (now.signed_count() == 0) return Trigger::none;
+  if (peaks.smoothing >= smoothing_time) return Trigger::smoothed;
+  const bool rested = now.clock.since_resampling >= steps_between;
+  // `auto` would rather draw more coarse particles than resample too often.
+  if (short_of_partners(now) && (rested || now.config.resampling.basis != ResamplingBasis::automatic))
+    return Trigger::short_of_partners;
+  const bool smooth_soon =
+      now.collisions.smooths && peaks.collision_rate * longest_wait * natural_step(now, dt) > smoothing_time;
+  const bool crowded = now.signed_count() > crowding * static_cast<double>(now.clock.resampled_count);
+  return rested && crowded && !smooth_soon ? Trigger::crowded : Trigger::none;
+}
+
+Occasion occasion_of(const Situation& now, Trigger trigger) {
+  if (trigger == Trigger::smoothed) return Occasion::redrawn;
+  return trigger == Trigger::none && now.clock.since_resampling < steps_between ? Occasion::recovering
+                                                                                : Occasion::other;
+}
+
+bool is_smoothed(double smoothing) { return smoothing >= smoothed_share * smoothing_time; }
+
+double resampling_chance(const Situation& now, Trigger trigger, double smoothing, double signed_share) {
+  const Clock& clock = now.clock;
+  switch (trigger) {
+    case Trigger::smoothed:
+      // Cells with weaker collisions get a turn now and then, since this trigger keeps the others from
+      // firing.
+      return is_smoothed(smoothing) ? 1 : clock.since_resampling / (2 * steps_between);
+    case Trigger::short_of_partners: {
+      // The paper's N_d ≥ β N_c, with the mean N_c of this cell's density.
+      const double need = partner_ratio(now.config) * signed_share * clock.coarse_weight;
+      return need >= now.config.resampling.threshold * clock.weight ? 1 : 0;
+    }
+    default:
+      return trigger == Trigger::crowded ? 1 : 0;
+  }
+}
+
+}  // namespace devia::control

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "control/weight.hpp"
+
+namespace devia::control {
+
+/// Why the signed particles are resampled.
+enum class Trigger { none, smoothed, crowded, short_of_partners };
+
+Trigger resampling_trigger(const Situation& now, double dt);
+
+Occasion occasion_of(const Situation& now, Trigger trigger);
+
+/// Whether collisions have smoothed a cell, in this many collision times, so that a basis can hold its f_d.
+bool is_smoothed(double smoothing);
+
+/// The probability that a cell takes part, given its Peaks::smoothing and Peaks::signed_share.
+double resampling_chance(const Situation& now, Trigger trigger, double smoothing, double signed_share);
+
+}  // namespace devia::control

@@ -1,0 +1,65 @@
+#include "control/time_step.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "control/constants.hpp"
+#include "devia/core/error.hpp"
+
+namespace devia::control {
+namespace {
+
+StepLimits limits_of(const Situation& now) {
+  StepLimits limits = now.census.limits;
+  const double transport_rate = now.census.peaks.transport_rate;
+  // Particles alone may cross any number of cells.
+  if (now.config.run.method == Method::hdp)
+    limits.keep_stable(stable_courant / transport_rate, "transport across a cell");
+  limits.keep_accurate(accurate_courant / transport_rate);
+  return limits;
+}
+
+double accurate_step(const Situation& now) {
+  const StepLimits limits = limits_of(now);
+  const double shortest = std::isfinite(limits.accurate) ? shortest_share * limits.accurate : 0;
+  return std::clamp(limits.preferred, shortest, limits.accurate);
+}
+
+}  // namespace
+
+double longest_step(const Situation& now) {
+  const auto given = now.config.time.step;
+  return given ? std::min(*given, limits_of(now).stable) : accurate_step(now);
+}
+
+double natural_step(const Situation& now, double dt) {
+  const double step = accurate_step(now);
+  return std::isfinite(step) ? std::max(step, dt) : dt;
+}
+
+void check_step(const Situation& now) {
+  const StepLimits limits = limits_of(now);
+  const auto given = now.config.time.step;
+  if (!given || *given <= limits.stable * (1 + 1e-12)) return;
+  // The limit is quoted low, so that it still holds when rounded.
+  throw InputError(fmt::format("{}: {:g} is unstable: {} allows at most {:.3g}; auto would take {:.3g}",
+                               now.config.where("time.step"), *given, limits.cause, 0.995 * limits.stable,
+                               accurate_step(now)));
+}
+
+Stride next_stride(const Clock& clock, double target, double longest) {
+  const double remaining = target - clock.time;
+  double steps = std::max(1.0, std::ceil(remaining / longest - step_tolerance));
+  if (clock.dt > 0 && clock.dt <= longest * (1 + step_tolerance)) {
+    const double as_before = std::round(remaining / clock.dt);
+    if (as_before >= 1 && as_before <= extra_steps * steps &&
+        std::abs(remaining / clock.dt - as_before) < step_tolerance) {
+      return {clock.dt, as_before == 1};
+    }
+  }
+  return {remaining / steps, steps == 1};
+}
+
+}  // namespace devia::control

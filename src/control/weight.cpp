@@ -1,0 +1,73 @@
+#include "control/weight.hpp"
+
+#include <algorithm>
+
+#include "control/constants.hpp"
+#include "control/time_step.hpp"
+
+namespace devia::control {
+namespace {
+
+double lightest(const Situation& now) {
+  const double shear = now.census.coming_shear;
+  const double sudden_share = shear > 0 ? shear / now.census.peaks.transport_rate / sudden_aims : 0;
+  return std::max(round_off_share, sudden_share) * now.clock.mean_density * now.config.grid.cell_volume() /
+         now.config.particles.per_cell;
+}
+
+}  // namespace
+
+double aimed_count(const Situation& now) {
+  const double count = now.config.particles.per_cell * now.cells();
+  if (now.config.run.method != Method::hdp) return count;
+  const double absorptions =
+      now.collisions.absorption_rate * std::min(longest_step(now), 1 / now.census.peaks.transport_rate);
+  return std::isfinite(absorptions) ? count * std::clamp(stiff_absorptions / absorptions, least_aim, 1.0)
+                                    : count;
+}
+
+double first_weight(const Situation& now, double mass) {
+  return now.config.particles.weight.value_or(std::max(mass / aimed_count(now), lightest(now)));
+}
+
+bool held_up_by_noise(const Situation& now) {
+  const double count = now.signed_count();
+  const double wanted = aimed_count(now);
+  const double most = std::max(overflow * wanted, tolerated_floor * now.cells());
+  return !now.config.particles.weight && count > wanted && count < most &&
+         static_cast<double>(now.census.closure_power) < noise_power * count;
+}
+
+Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
+  const Clock& clock = now.clock;
+  if (now.config.particles.weight) return {1, clock.recent_count};
+  const double natural = natural_step(now, dt);
+  const double wanted = aimed_count(now);
+  const double count = now.signed_count();
+  const auto after_resampling = static_cast<double>(clock.resampled_count);
+  double recent = clock.recent_count + (count - clock.recent_count) * dt / (count_memory * natural);
+  if (held_up_by_noise(now)) return {1, recent};
+
+  // The count is a sawtooth between redraws. At other times thinning adds noise, so it waits until cancelling
+  // pairs has failed to reach the aim.
+  const bool redrawn = occasion == Occasion::redrawn;
+  const double mean = redrawn ? (count + after_resampling) / 2 : recent;
+  const double band = redrawn ? redraw_band : count_band;
+  const bool may_thin = redrawn || (occasion != Occasion::recovering && after_resampling > wanted);
+  const bool may_split =
+      occasion != Occasion::recovering && (clock.time > build_up * natural || far_below_aim * count < wanted);
+
+  double gain = 1;
+  if (count > overflow * wanted && !redrawn) {
+    gain = band * wanted / count;
+    recent = wanted / gain;
+  } else if (may_thin && mean > band * wanted) {
+    gain = wanted / mean;
+  } else if (may_split && band * mean < wanted) {
+    gain = std::max(1.0, std::min({largest_gain, wanted / mean, split_ceiling * wanted / count,
+                                   clock.weight / lightest(now)}));
+  }
+  return {gain, recent * gain};
+}
+
+}  // namespace devia::control

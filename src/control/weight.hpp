@@ -1,0 +1,32 @@
+#pragma once
+
+#include "control/situation.hpp"
+
+// `particles.weight = auto`: the weight follows the size of f_d, so that the count stays near its aim.
+namespace devia::control {
+
+/// The count that the whole box should have.
+double aimed_count(const Situation& now);
+
+/// The weight for particles that will carry this mass, regardless of sign.
+double first_weight(const Situation& now, double mass);
+
+/// Whether the count is above its aim because noise breeds particles. Heavier ones would then be just as
+/// many, and louder, so the count is let be.
+bool held_up_by_noise(const Situation& now);
+
+/// What a step does to the signed particles besides.
+enum class Occasion {
+  redrawn,     ///< draws them afresh, which makes a change of weight free
+  recovering,  ///< nothing, shortly after a resampling
+  other
+};
+
+struct Reweighing {
+  double gain;          ///< by which to multiply the signed particles, and to divide their weight; mostly 1
+  double recent_count;  ///< the new Clock::recent_count
+};
+
+Reweighing reweigh(const Situation& now, Occasion occasion, double dt);
+
+}  // namespace devia::control

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace devia {
+
+/// The largest value of each in any cell. Maxima are exact, so they are the same on any number of ranks.
+struct Peaks {
+  double transport_rate = 0;  ///< Σ (|u| + 2.5 √T)/Δx over the axes
+  double density = 0;
+  double collision_rate = 0;   ///< μ, or A ρ / T^(3/2)
+  double departure = 0;        ///< of stress and heat flux
+  double relaxation_rate = 0;  ///< the collision rate times the distance from M
+  double signed_share = 0;     ///< the signed particles' mass, regardless of sign, over M's
+  double smoothing = 0;        ///< collision times since the cell was resampled
+  double rank_cost = 0;        ///< and the largest cost of a rank
+};
+
+/// What the physics asks of the step's length. Each term lowers what concerns it.
+struct StepLimits {
+  double stable = HUGE_VAL;  ///< a given `time.step` is refused above this
+  const char* cause = "";    ///< of `stable`, for that message
+  double accurate = HUGE_VAL;
+  double preferred = HUGE_VAL;  ///< heeded only while that is affordable
+
+  void keep_stable(double step, const char* why) {
+    if (step < stable) stable = step, cause = why;
+  }
+  void keep_accurate(double step) { accurate = std::min(accurate, step); }
+  void prefer(double step) { preferred = std::min(preferred, step); }
+};
+
+}  // namespace devia

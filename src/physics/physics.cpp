@@ -1,0 +1,58 @@
+#include "physics/physics.hpp"
+
+#include "devia/core/parallel.hpp"
+#include "physics/applied_field.hpp"
+#include "physics/bgk.hpp"
+#include "physics/landau.hpp"
+#include "physics/poisson.hpp"
+
+namespace devia {
+
+std::unique_ptr<CollisionTerm> make_collisions(const Config::Collisions& settings, bool beams) {
+  if (settings.model == CollisionModel::landau && settings.coefficient > 0)
+    return std::make_unique<LandauTerm>(settings.coefficient, settings.kernel, beams);
+  const double frequency = settings.model == CollisionModel::bgk ? settings.frequency : 0;
+  return std::make_unique<BgkTerm>(frequency, settings.bgk_scheme);
+}
+
+Physics::Physics(const Config& config, const Grid& grid)
+    : grid_(grid),
+      field_(std::make_unique<PoissonField>(grid, config.field)),
+      collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
+  if (AppliedField::is_in(config)) outside_.push_back(std::make_unique<AppliedField>(config, grid));
+}
+
+double Physics::add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) {
+  double power = 0;
+  for (const auto& term : outside_) power += term->add_fluid_rates(primitive, time, weight, rates);
+  return power;
+}
+
+void Physics::add_impulse(const Cell& cell, double time, double duration, Impulse& impulse) {
+  for (const auto& term : outside_) term->add_impulse(cell, time, duration, impulse);
+}
+
+StepLimits Physics::step_limits(const Peaks& peaks, Method method) const {
+  StepLimits limits;
+  field_->limit_step(peaks, method, limits);
+  collisions_->limit_step(peaks, method, limits);
+  for (const auto& term : outside_) term->limit_step(peaks, method, limits);
+  return limits;
+}
+
+double Physics::coming_shear(double time, const Peaks& peaks) const {
+  const double crossing_rate = peaks.transport_rate / std::ranges::max(grid_.box().cells);
+  const double response_rate = field_->plasma_frequency(peaks.density) + crossing_rate;
+  double shear = 0;
+  for (const auto& term : outside_) shear += term->coming_shear(time, response_rate);
+  return shear;
+}
+
+void Physics::check() const {
+  if (!is_driven()) return;
+  together(grid_.comm(), [&] {
+    for (const auto& term : outside_) term->check();
+  });
+}
+
+}  // namespace devia

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "fluid/fluid_step.hpp"
+#include "physics/collision_term.hpp"
+#include "physics/field_model.hpp"
+
+namespace devia {
+
+/// The equation that a deck states: a field model, collisions, and any other terms. Every method asks this,
+/// and no method knows which terms there are.
+class Physics final : public FluidForces {
+ public:
+  /// Both must outlive it.
+  Physics(const Config& config, const Grid& grid);
+
+  FieldModel& field() const { return *field_; }
+  CollisionTerm& collisions() const { return *collisions_; }
+
+  /// Whether any term acts on the plasma from outside.
+  bool is_driven() const { return !outside_.empty(); }
+
+  // What Term declares, over all the terms.
+  void solve(const Field& density, Field& potential) override { field_->solve(density, potential); }
+  double add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) override;
+  void add_impulse(const Cell& cell, double time, double duration, Impulse& impulse);
+  StepLimits step_limits(const Peaks& peaks, Method method) const;
+  double coming_shear(double time, const Peaks& peaks) const;
+  /// Collective.
+  void check() const;
+
+ private:
+  const Grid& grid_;
+  std::unique_ptr<FieldModel> field_;
+  std::unique_ptr<CollisionTerm> collisions_;
+  std::vector<std::unique_ptr<Term>> outside_;
+};
+
+}  // namespace devia

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "devia/grid/field.hpp"
+#include "devia/particles/push.hpp"
+#include "physics/peaks.hpp"
+
+namespace devia {
+
+/// One term of the kinetic equation. It overrides what it has to say, and is silent on the rest. A term lives
+/// on one grid, sees only this rank's cells, and keeps nothing that a checkpoint would need.
+class Term {
+ public:
+  Term() = default;
+  Term(const Term&) = delete;
+  Term& operator=(const Term&) = delete;
+  virtual ~Term() = default;
+
+  /// The fluid. Adds `weight` times the rates of ρ, ρu and the energy density to `rates`, given ρ, u and T.
+  /// Returns the power that it supplies from outside, summed over the cells, for a unit volume and weight.
+  virtual double add_fluid_rates(const Field& /*primitive*/, double /*time*/, double /*weight*/,
+                                 Field& /*rates*/) {
+    return 0;
+  }
+
+  /// The particles. Adds its acceleration at `time`, times `duration`.
+  virtual void add_impulse(const Cell& /*cell*/, double /*time*/, double /*duration*/, Impulse& /*impulse*/) {
+  }
+
+  /// The step.
+  virtual void limit_step(const Peaks& /*peaks*/, Method /*method*/, StepLimits& /*limits*/) const {}
+
+  /// The size of f_d. About the steepest gradient of u that it will drive from `time` on, in a plasma that
+  /// answers at `response_rate`. The automatic weight makes room for it.
+  virtual double coming_shear(double /*time*/, double /*response_rate*/) const { return 0; }
+
+  /// Throws InputError if its part of the deck has given it a value that it cannot use.
+  virtual void check() const {}
+};
+
+}  // namespace devia

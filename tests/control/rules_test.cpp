@@ -1,0 +1,214 @@
+#include <gmock/gmock.h>
+
+#include "control/advice.hpp"
+#include "control/partners.hpp"
+#include "control/resampling.hpp"
+#include "control/time_step.hpp"
+#include "devia/core/error.hpp"
+#include "samples.hpp"
+
+namespace devia::control {
+namespace {
+
+using testing::ElementsAre;
+using testing::Field;
+using testing::IsEmpty;
+
+/// Ten cells of unit mass, long after the start, on their aim of 1,000 particles each. The natural step is
+/// 0.1.
+class Rules : public testing::Test {
+ protected:
+  Rules() {
+    config.run.method = Method::hdp;
+    config.grid.cells[0] = 10;
+    config.grid.length[0] = 10;
+    config.initial.resize(1);
+    config.particles.per_cell = 1000;
+    census.peaks.transport_rate = 8.5;
+    census.peaks.signed_share = 0.01;
+    clock.time = 100;
+    clock.dt = dt;
+    clock.mean_density = 1;
+    clock.weight = 1e-5;
+    clock.since_resampling = 11;
+    hold(10000);
+  }
+
+  /// A count that has been steady, and that a signal keeps up.
+  void hold(Count count) {
+    census.totals.positive = clock.resampled_count = count;
+    clock.recent_count = static_cast<double>(count);
+    census.closure_power = 1000 * count;
+  }
+  Situation now() const { return {config, collisions, census, clock}; }
+  double gain(Occasion occasion = Occasion::other) const { return reweigh(now(), occasion, dt).gain; }
+
+  static constexpr double dt = 0.1;
+  Config config;
+  CollisionTraits collisions{.smooths = true, .takes_partners = true};
+  Census census;
+  Clock clock;
+};
+
+TEST_F(Rules, TheStepIsTheLeastThatIsAccurate) {
+  EXPECT_DOUBLE_EQ(longest_step(now()), 0.1);
+  census.limits.keep_accurate(0.08);
+  EXPECT_DOUBLE_EQ(longest_step(now()), 0.08);
+  census.limits.prefer(0.05);
+  EXPECT_DOUBLE_EQ(longest_step(now()), 0.05);
+  census.limits.prefer(1e-9);
+  EXPECT_DOUBLE_EQ(longest_step(now()), 0.01);
+}
+
+TEST_F(Rules, AGivenStepIsShortenedOnlyWhereItIsUnstable) {
+  config.time.step = 0.15;
+  EXPECT_EQ(longest_step(now()), 0.15);
+  EXPECT_NO_THROW(check_step(now()));
+  config.time.step = 0.2;
+  EXPECT_DOUBLE_EQ(longest_step(now()), 1.38 / 8.5);
+  EXPECT_THROW(check_step(now()), InputError);
+  config.run.method = Method::pic;
+  EXPECT_EQ(longest_step(now()), 0.2);
+  census.limits.keep_stable(0.12, "a term");
+  EXPECT_THAT([&] { check_step(now()); }, testing::ThrowsMessage<InputError>(testing::HasSubstr("a term")));
+}
+
+TEST_F(Rules, AShorterStepBringsNoMoreUpkeep) {
+  EXPECT_DOUBLE_EQ(natural_step(now(), 0.01), 0.1);
+  EXPECT_EQ(natural_step(now(), 0.15), 0.15);
+}
+
+TEST_F(Rules, AStrideKeepsItsLengthWhileThatIsCheap) {
+  EXPECT_EQ(next_stride(clock, 102, 0.106).dt, dt);
+  EXPECT_EQ(next_stride(clock, 102, 0.125).dt, 0.125);
+}
+
+TEST_F(Rules, StridesEndOnTheTargetAndKeepToTheLimit) {
+  Random random = seeded();
+  for (int trial = 0; trial < 1000; ++trial) {
+    const double target = clock.time + (trial % 2 == 0 ? 0.25 : random.uniform());
+    for (bool arrived = false; !arrived;) {
+      const double longest = 0.05 + 0.02 * random.uniform();
+      const Stride stride = next_stride(clock, target, longest);
+      ASSERT_GT(stride.dt, 0);
+      ASSERT_LE(stride.dt, longest * (1 + 2e-6));
+      clock.dt = stride.dt;
+      clock.time += stride.dt;
+      arrived = stride.arrives;
+    }
+    ASSERT_NEAR(clock.time, target, 1e-7);
+    clock.time = target;
+  }
+}
+
+TEST_F(Rules, TheFirstWeightMeetsTheAimAndStaysAboveRoundOff) {
+  EXPECT_DOUBLE_EQ(first_weight(now(), 2), 2e-4);
+  EXPECT_DOUBLE_EQ(first_weight(now(), 0), 1e-15);
+  census.coming_shear = 0.255;
+  EXPECT_DOUBLE_EQ(first_weight(now(), 0), 1e-6);
+  config.particles.weight = 3;
+  EXPECT_EQ(first_weight(now(), 2), 3);
+}
+
+TEST_F(Rules, TheAimFallsWhereParticlesDoNotOutliveAStep) {
+  for (const auto& [rate, aim] : {std::pair{10.0, 10000.0}, {400, 1000}, {1e9, 100}}) {
+    collisions.absorption_rate = rate;
+    EXPECT_NEAR(aimed_count(now()), aim, 1e-9);
+  }
+}
+
+TEST_F(Rules, TheWeightFollowsTheCount) {
+  hold(11000);
+  EXPECT_EQ(gain(), 1);
+  EXPECT_DOUBLE_EQ(gain(Occasion::redrawn), 1 / 1.1);
+  hold(15000);
+  EXPECT_DOUBLE_EQ(gain(), 1 / 1.5);
+  EXPECT_EQ(gain(Occasion::recovering), 1);
+  hold(40000);
+  EXPECT_DOUBLE_EQ(gain(Occasion::recovering), 0.3);
+  hold(8000);
+  EXPECT_DOUBLE_EQ(gain(), 1.25);
+  hold(1000);
+  EXPECT_EQ(gain(), 2);
+  clock.time = 1;  // the sources are still building up
+  EXPECT_EQ(gain(), 1);
+  config.particles.weight = clock.weight;
+  hold(40000);
+  EXPECT_EQ(gain(), 1);
+}
+
+TEST_F(Rules, ACountThatNoiseKeepsUpIsLetBe) {
+  hold(15000);
+  census.closure_power = Count{20} * 15000;
+  EXPECT_EQ(gain(), 1);
+}
+
+TEST_F(Rules, ResamplingWaitsForSmoothingOrForACrowd) {
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::none);
+  census.totals.positive = 14000;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::crowded);
+  census.peaks.collision_rate = 2;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::none);
+  collisions.smooths = false;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::crowded);
+  clock.since_resampling = 9;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::none);
+  census.peaks.smoothing = 5;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::smoothed);
+}
+
+TEST_F(Rules, CellsTakePartByTheirNeed) {
+  EXPECT_EQ(resampling_chance(now(), Trigger::none, 9, 1), 0);
+  EXPECT_EQ(resampling_chance(now(), Trigger::crowded, 0, 0), 1);
+  EXPECT_EQ(resampling_chance(now(), Trigger::smoothed, 2.1, 0), 1);
+  EXPECT_DOUBLE_EQ(resampling_chance(now(), Trigger::smoothed, 1.9, 0), 0.55);
+  clock.coarse_weight = 0.01;
+  EXPECT_EQ(resampling_chance(now(), Trigger::short_of_partners, 0, 0.0091), 1);
+  EXPECT_EQ(resampling_chance(now(), Trigger::short_of_partners, 0, 0.0089), 0);
+}
+
+TEST_F(Rules, TheKernelTakesPartnersFarFromAMaxwellian) {
+  census.peaks.departure = 0.4;
+  EXPECT_FALSE(needs_partners(now()));
+  clock.coarse_weight = 0.01;
+  EXPECT_TRUE(needs_partners(now()));
+  clock.coarse_weight = 0;
+  census.peaks.departure = 0.6;
+  EXPECT_TRUE(needs_partners(now()));
+  config.collisions.kernel = Kernel::langevin;
+  EXPECT_FALSE(needs_partners(now()));
+  census.peaks.departure = 0;
+  config.collisions.kernel = Kernel::nanbu;
+  EXPECT_TRUE(needs_partners(now()));
+  collisions.takes_partners = false;
+  EXPECT_FALSE(needs_partners(now()));
+}
+
+TEST_F(Rules, PartnersAreRenewedWhenOldOrShort) {
+  EXPECT_TRUE(renewal_is_due(now(), dt));
+  clock.coarse_weight = partner_weight(now());
+  EXPECT_DOUBLE_EQ(clock.coarse_weight, 0.01 / 1.1);
+  EXPECT_FALSE(renewal_is_due(now(), dt));
+  EXPECT_FALSE(short_of_partners(now()));
+  EXPECT_TRUE(lacks_margin(now(), 0.0105));
+  census.peaks.signed_share = 0.012;
+  EXPECT_TRUE(short_of_partners(now()));
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::short_of_partners);
+  census.peaks.signed_share = 100;  // one crowded cell does not make partners boundless
+  EXPECT_DOUBLE_EQ(partner_weight(now()), 1 / (864 * 1.1));
+  clock.since_renewal = 1;
+  EXPECT_TRUE(renewal_is_due(now(), dt));
+}
+
+TEST_F(Rules, AdviceNamesWhatIsAmiss) {
+  EXPECT_THAT(advise(now()), IsEmpty());
+  clock.weight = 8e-4;
+  EXPECT_THAT(advise(now()), ElementsAre(Field(&Advice::topic, "method")));
+  config.run.method = Method::pic;
+  EXPECT_THAT(advise(now()), IsEmpty());
+  census.peaks.collision_rate = 30;
+  EXPECT_THAT(advise(now()), ElementsAre(Field(&Advice::text, testing::HasSubstr("viscosity"))));
+}
+
+}  // namespace
+}  // namespace devia::control
