@@ -93,10 +93,11 @@ void note_cell(const Config& config, const Physics& physics, const State& state,
   raise(peaks.collision_rate, rate);
   if (pic) return;
   const double far = departure(read_closure(state.closure, cell.at), m);
+  raise(peaks.departure, far);
+  if (config.run.method != Method::hdp) return;
   const double share = signed_mass / (m.density * box.cell_volume());
   const double in_particles = far * m.density * box.cell_volume() / state.clock.weight;
   if (in_particles > 0) census.closure_power += static_cast<Count>(std::min(square(in_particles), 0x1p30));
-  raise(peaks.departure, far);
   raise(peaks.relaxation_rate,
         rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
   raise(peaks.signed_share, share);
@@ -112,9 +113,11 @@ Census take_census(const Config& config, const Physics& physics, const State& st
   census.events = events;
   Totals& totals = census.totals;
   std::array<long double, 5> sums{};
+  double field_energy = 0;
   for (const Cell& cell : grid.cells()) {
     const Conserved conserved = read<5>(state.fluid, cell.at);
     for (int c = 0; c < 5; ++c) sums[c] += conserved[c];
+    field_energy += physics.field().energy_density(state.potential, cell.at);
     const Particles& particles = state.particles[cell.local];
     if (!events.counted) totals.negative += static_cast<Count>(count_negative(particles));
     totals.positive += static_cast<Count>(particles.size());
@@ -131,7 +134,7 @@ Census take_census(const Config& config, const Physics& physics, const State& st
   totals.mass = static_cast<double>(sums[0] * volume);
   for (int a = 0; a < 3; ++a) totals.momentum[a] = static_cast<double>(sums[1 + a] * volume);
   totals.kinetic_energy = static_cast<double>(sums[4] * volume);
-  totals.field_energy = physics.field().energy(state.potential);
+  totals.field_energy = field_energy * volume;
   if (grid.ranks() > 1) Reduction().apply(census, grid.comm());
   totals.supplied_energy = state.clock.supplied_energy + census.events.supplied_energy;
   census.limits = physics.step_limits(census.peaks, config.run.method);

@@ -1,13 +1,31 @@
 #include "control/advice.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "control/constants.hpp"
 #include "control/weight.hpp"
 
 namespace devia::control {
+namespace {
 
-std::vector<Advice> advise(const Situation& now) {
+const char* more_particles(const Config& config) {
+  return config.particles.weight ? "Lower particles.weight" : "Raise particles.per_cell";
+}
+
+double unsupplied_energy(const Totals& totals) {
+  return totals.kinetic_energy + totals.field_energy - totals.supplied_energy;
+}
+
+/// Without that of the whole plasma's drift.
+double internal_energy(const Totals& totals) {
+  return totals.kinetic_energy + totals.field_energy -
+         dot(totals.momentum, totals.momentum) / (2 * totals.mass);
+}
+
+}  // namespace
+
+std::vector<Advice> advise(const Situation& now, const Totals& first) {
   const Config& config = now.config;
   const Clock& clock = now.clock;
   std::vector<Advice> advice;
@@ -16,7 +34,7 @@ std::vector<Advice> advise(const Situation& now) {
   if (config.run.method == Method::hdp && share > paying_share) {
     advice.push_back({"method", fmt::format("at t = {:g} the plasma is far from Maxwellian: the signed "
                                             "particles weigh {:.0f} % of its mass, "
-                                            "so they gain little. Try run.method = pic",
+                                            "so they gain little. Try run.method = auto, or run.method = pic",
                                             clock.time, 100 * share)});
   }
   if (per_cell > missed_aim * config.particles.per_cell && held_up_by_noise(now)) {
@@ -34,6 +52,26 @@ std::vector<Advice> advise(const Situation& now) {
                      "Try run.method = hdp, or a shorter time.step",
                      collisions)});
   }
+  if (config.run.method == Method::pic && now.census.peaks.collision_rate > 0 &&
+      per_cell < fewest_to_collide) {
+    advice.push_back(
+        {"count", fmt::format("{:.3g} particles a cell are too few for pic to collide rightly. {}", per_cell,
+                              more_particles(config))});
+  }
+  if (config.run.method == Method::markers && clock.uncovered > most_uncovered) {
+    advice.push_back(
+        {"method",
+         fmt::format("at t = {:g} collisions have spread f beyond the markers. Try run.method = auto",
+                     clock.time)});
+  }
+  const Totals& totals = now.census.totals;
+  const double heat = std::max(internal_energy(first), internal_energy(totals));
+  const double drift = std::abs(unsupplied_energy(totals) - unsupplied_energy(first));
+  if (drift > energy_drift * heat + 1e-6 * totals.kinetic_energy) {
+    advice.push_back({"energy", fmt::format("at t = {:g} the energy has drifted by {:.0f} % of the plasma's "
+                                            "own. Raise grid.cells, or shorten time.step",
+                                            clock.time, 100 * drift / heat)});
+  }
   if (now.census.events.blurred_cells > 0) {
     advice.push_back(
         {"basis",
@@ -42,6 +80,17 @@ std::vector<Advice> advise(const Situation& now) {
                      clock.time, now.census.events.blurred_cells)});
   }
   return advice;
+}
+
+std::string noise_warning(const Config& config, const Noise& noise) {
+  std::vector<std::string> loud;
+  if (noise.electric_field > loud_noise)
+    loud.push_back(fmt::format("{:.0f} % of E", 100 * noise.electric_field));
+  if (noise.heat_flux > loud_noise)
+    loud.push_back(fmt::format("{:.0f} % of the heat flux", 100 * noise.heat_flux));
+  return loud.empty()
+             ? ""
+             : fmt::format("noise is about {}. {}", fmt::join(loud, " and "), more_particles(config));
 }
 
 }  // namespace devia::control

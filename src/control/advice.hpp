@@ -12,7 +12,10 @@ struct Advice {
   std::string text;
 };
 
-/// What the user should know of the run as it stands.
-std::vector<Advice> advise(const Situation& now);
+/// What the user should know of the run as it stands. `first` are its totals at an earlier time.
+std::vector<Advice> advise(const Situation& now, const Totals& first);
+
+/// The warning that a run's noise deserves, or nothing.
+std::string noise_warning(const Config& config, const Noise& noise);
 
 }  // namespace devia::control

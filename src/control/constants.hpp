@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 /// Every number that steers a run, with its reason. Those that belong to one term's equation stand with it.
 /// A "natural step" is the one that `time.step = auto` takes.
 namespace devia::control {
@@ -98,6 +100,63 @@ constexpr double most_partners = 8;
 /// Natural steps between renewals, before the coarse particles' own noise has drifted from M + f_d.
 constexpr double steps_between_renewals = 10;
 
+// Markers
+
+/// Markers are spread this many times as wide as their population along each axis of a box with one, two or
+/// three. The tails hold the resonances, but each axis that is widened leaves fewer markers in the bulk.
+constexpr std::array<double, 3> marker_widths{2, 1.5, 1.3};
+/// Collisions mix the other velocities too, so their tails need markers as well.
+constexpr double collisional_width = 1.2;
+/// One lattice serves the whole box unless it would have to be this many times as wide as the coldest place.
+constexpr double widest_lattice = 5;
+/// The twin has this many times fewer markers. A lattice's error falls as a power of the count between ½,
+/// once it is well mixed, and 1.
+constexpr double twin_thinning = 4;
+constexpr double lattice_order = 0.7;
+/// Markers collide once this share of the stress would have decayed, or after this many steps, which is still
+/// short against a period.
+constexpr double least_collisions = 0.005;
+constexpr double most_steps_uncollided = 4;
+/// A Maxwellian that changes by more across a cell, in e-folds or thermal speeds, is taken as uniform in it.
+constexpr double steepest_change = 0.5;
+/// Standard deviations by which markers may miss a mass by chance.
+constexpr double chance_miss = 5;
+
+// The method
+
+/// Collisions are weak if stress decays slower than this share of the streaming rate. A plasma that will
+/// leave the share `stirred` of its mass in f_d, or starts at the distance `far_shape` from M, has fine
+/// structure for longer.
+constexpr double weak_collisions = 0.125;
+constexpr double weak_if_stirred = 0.5;
+constexpr double weak_if_far = 2;
+constexpr double stirred = 0.1;
+constexpr double far_shape = 0.3;
+/// Beyond this many Debye lengths in a cell, particles that carry charge heat a warm plasma.
+constexpr double widest_cell_for_markers = 5;
+constexpr double widest_cell_for_pic = 3;
+/// The fluid loses a temperature under flows that change by this many thermal speeds.
+constexpr double cold_mach = 10;
+/// Markers give way once collisions have sent this share of the plasma where there are none.
+constexpr double most_uncovered = 0.01;
+/// They hand over to `hdp` after this many decay times of the stress, if it is below this everywhere.
+constexpr double relaxed_decays = 3;
+constexpr double relaxed_departure = 0.1;
+/// The taming of the basis that takes f − M over, as for resampling.
+constexpr double handover_kappa = 11;
+/// `hdp` gives way once its signed particles weigh this share of the plasma: more than those of `pic`.
+constexpr double losing_share = 1.2;
+
+// The estimate of shot noise: shares of the variance that particles drawn at random would have. They are
+// fitted to the scatter between seeds of damped waves, with and without collisions.
+
+/// What a quiet start of `pic` keeps without collisions.
+constexpr double quiet_power = 0.1;
+/// Signed particles are stratified, and their low moments corrected.
+constexpr double signed_power = 1;
+/// The variance of c_x (c² − 5)/2 is 2.5 under M, but signed particles lie further out.
+constexpr double signed_flux_power = 10;
+
 // Load balance
 
 /// A cell without particles costs as much as this many of them.
@@ -112,5 +171,11 @@ constexpr double tolerable_imbalance = 1.03;
 constexpr double paying_share = 0.7;
 /// The count swings up to twice its aim by itself; the user hears of this many times.
 constexpr double missed_aim = 3;
+/// Binary collisions and the Maxwellian of BGK are biased by about one over the count in a cell.
+constexpr double fewest_to_collide = 30;
+/// Noise above this share of the signal gets a warning, as does a drift of the energy above this share of the
+/// heat.
+constexpr double loud_noise = 0.1;
+constexpr double energy_drift = 0.02;
 
 }  // namespace devia::control

@@ -14,6 +14,7 @@
 #include "deck/options.hpp"
 #include "deck/profiles.hpp"
 #include "deck/text.hpp"
+#include "deck/values.hpp"
 #include "devia/core/error.hpp"
 #include "devia/deck/limits.hpp"
 
@@ -111,6 +112,18 @@ std::string resolve(const Key& key, const std::map<std::string, std::string>& va
   return "";
 }
 
+/// Whether the deck gives a key that tunes `hdp`, so that `run.method = auto` stands for that method.
+bool asks_for_hdp(const Config& config, const std::map<std::string, std::string>& values) {
+  const auto differs = [&](const char* key, const char* idle) {
+    return config.origins.contains(key) && !says(values.at(key), idle);
+  };
+  const auto tunes = [](const auto& given) {
+    return given.first.starts_with("resampling.") || given.first == "particles.coarse_ratio";
+  };
+  return std::ranges::any_of(config.origins, tunes) || differs("particles.weight", "auto") ||
+         differs("collisions.kernel", "auto") || differs("collisions.bgk_scheme", "exponential");
+}
+
 /// A slip in a population's name is no error, but changes the plasma.
 void warn_of_populations(const Ini& ini, const std::set<std::string>& in_file,
                          const std::set<std::string>& all, std::vector<std::string>& warnings) {
@@ -166,7 +179,8 @@ Deck parse_deck(std::string_view bytes, const std::string& name, const std::vect
     for (const Entry& entry : *source) config.origins[entry.name] = entry.origin;
   }
   const std::vector<Key> list = keys_for(populations, name);
-  const std::map<std::string, std::string> values = merge(list, changes, ini.keys);
+  std::map<std::string, std::string> values = merge(list, changes, ini.keys);
+  if (says(values.at("run.method"), "auto") && asks_for_hdp(config, values)) values["run.method"] = "hdp";
   Settings earlier;
   std::string written;  // the last section of the resolved deck
   for (const Key& key : list) {

@@ -24,7 +24,8 @@ std::string set(Target& target, Value value) {
 
 /// The names of each enumeration, in its order.
 using Names = std::vector<std::string>;
-Names names_of(Method /*kind*/) { return {"hdp", "pic"}; }
+Names names_of(Method /*kind*/) { return {"hdp", "pic", "auto", "markers"}; }
+Names names_of(Loading /*kind*/) { return {"quiet", "random"}; }
 Names names_of(Boundary /*kind*/) { return {"periodic", "reflecting"}; }
 Names names_of(FieldSolver /*kind*/) { return {"auto", "fft", "multigrid"}; }
 Names names_of(CollisionModel /*kind*/) { return {"none", "landau", "bgk"}; }
@@ -189,7 +190,16 @@ auto only_for(const char* model) {
   return [model](const Settings& earlier) { return unless(earlier, "collisions.model", model); };
 }
 
-std::string only_for_hdp(const Settings& earlier) { return when(earlier, "run.method", "pic"); }
+std::string only_for_hdp(const Settings& earlier) { return unless(earlier, "run.method", "hdp"); }
+
+std::string with_markers(const Settings& earlier) { return when(earlier, "run.method", "markers"); }
+
+/// For a key that markers have no use for.
+auto only_for_particles(const char* model) {
+  return [model](const Settings& earlier) {
+    return first_of({only_for(model)(earlier), with_markers(earlier)});
+  };
+}
 
 std::string without_coarse_particles(const Settings& earlier) {
   return first_of(
@@ -217,7 +227,8 @@ const std::vector<Key>& keys() {
   static const Population p;
   // clang-format off
   static const std::vector<Key> table{
-    {"run.method", spelt(d.run.method), "hdp: a Maxwellian on the grid plus signed particles; or pic: plain particle-in-cell",
+    {"run.method", spelt(d.run.method), "auto (the most accurate for the plasma), hdp (a Maxwellian plus signed "
+     "particles), markers (for weak collisions) or pic (plain particle-in-cell)",
      [](Config& c, Text t) { return choose(c.run.method, t); }},
     {"run.seed", spelt(d.run.seed), "seed of all random numbers, from 0 to 2^64 - 1",
      [](Config& c, Text t) { return set(c.run.seed, seed(t)); }},
@@ -261,20 +272,22 @@ const std::vector<Key>& keys() {
      [](Config& c, Text t) { return set(c.collisions.frequency, at_least(0, t)); }, only_for("bgk")},
     {"collisions.kernel", spelt(d.collisions.kernel), "auto (the most accurate), langevin (only with hdp), fixed-angle, takizuka-abe "
      "or nanbu; only for landau",
-     [](Config& c, Text t) { return choose(c.collisions.kernel, t); }, only_for("landau"), langevin_with_pic},
+     [](Config& c, Text t) { return choose(c.collisions.kernel, t); }, only_for_particles("landau"), langevin_with_pic},
     {"collisions.bgk_scheme", spelt(d.collisions.bgk_scheme), "exponential, explicit or implicit; only for bgk",
      [](Config& c, Text t) { return choose(c.collisions.bgk_scheme, t); },
-     only_for("bgk")},
+     only_for_particles("bgk")},
 
     {"particles.weight", spelt(d.particles.weight), "mass of one signed particle, or of one particle of pic; auto follows "
-     "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c.particles.weight, t); }},
-    {"particles.per_cell", spelt(d.particles.per_cell), "mean count of those particles in a cell that the auto weight aims for; coarse "
+     "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c.particles.weight, t); }, with_markers},
+    {"particles.per_cell", spelt(d.particles.per_cell), "mean count in a cell: of markers, or that the auto weight aims for; coarse "
      "ones come on top", [](Config& c, Text t) { return set(c.particles.per_cell, at_least(1, t)); },
      with_fixed_weight},
     {"particles.coarse_ratio", spelt(d.particles.coarse_ratio), "least number of coarse particles for each signed one in a cell; auto is 0.1, "
      "or none where the kernel needs none; only for hdp with landau",
      [](Config& c, Text t) { return positive_or("auto", c.particles.coarse_ratio, t); },
      without_coarse_particles},
+    {"particles.loading", spelt(d.particles.loading), "quiet, or random, which puts the shot noise of that many "
+     "particles into f", [](Config& c, Text t) { return choose(c.particles.loading, t); }},
 
     {"resampling.basis", spelt(d.resampling.basis), "auto, burnett or fourier; only for hdp",
      [](Config& c, Text t) { return choose(c.resampling.basis, t); }, only_for_hdp},
@@ -305,3 +318,5 @@ const std::vector<Key>& keys() {
 }
 
 }  // namespace devia::deck
+
+std::string devia::name_of(Method method) { return deck::spelt(method); }

@@ -24,8 +24,15 @@ namespace {
 namespace fs = std::filesystem;
 using hdf5::Node;
 
-constexpr std::array<const char*, 6> stream_names{"velocity_x", "velocity_y", "velocity_z",
-                                                  "offset_x",   "offset_y",   "offset_z"};
+std::string stream_name(const Particles& kind, int stream) {
+  if (stream < 3) return std::string("velocity_") + "xyz"[stream];
+  if (stream < 3 + kind.dimensions()) return std::string("offset_") + "xyz"[stream - 3];
+  return stream + 1 < kind.streams() ? "deviation" : "log_volume";
+}
+
+/// What a member of the Clock is stored as.
+template <class T>
+using Stored = std::conditional_t<std::is_enum_v<T>, int, T>;
 
 // Values by cell are stored as in memory, [component][z][y][x], with all three axes whatever the box.
 
@@ -77,8 +84,9 @@ void write_field(const Node& group, const std::string& name, const Field& field)
 void write_species(const Node& group, const Grid& grid, const Species& species, const ParticleOrder& order) {
   group.add_dataset<Count>("count", shape_of(1, grid.box().cells))
       .write(brick(grid, 0), cell_counts(species));
-  for (int s = 0; s < 3 + grid.dimensions(); ++s) {
-    const Node dataset = group.add_dataset<float>(stream_names[s], {static_cast<hsize_t>(order.total)});
+  for (int s = 0; s < species.front().streams(); ++s) {
+    const Node dataset =
+        group.add_dataset<float>(stream_name(species.front(), s), {static_cast<hsize_t>(order.total)});
     const auto value = [&](std::size_t cell, std::size_t i) { return species[cell].stream(s)[i]; };
     for (const Piece& piece : order.pieces) dataset.write(piece.places, piece.gather<float>(value));
   }
@@ -95,7 +103,7 @@ struct Layout {
     State::for_each_species(state, [&](const char* name, const Species& species) {
       const ParticleOrder& order = orders.try_emplace(name, grid, cell_counts(species)).first->second;
       cell_bytes += cells * Count{sizeof(Count)};
-      particle_bytes += order.total * (3 + grid.dimensions()) * Count{sizeof(float)};
+      particle_bytes += order.total * species.front().streams() * Count{sizeof(float)};
     });
   }
 
@@ -112,10 +120,20 @@ void write_state(const Node& root, const std::string& deck, const State& state, 
   root.set("state_checksum", state_checksum(state));
 
   const Node clock = root.add_group("clock");
-  Clock::for_each(state.clock, [&](const char* name, auto value) { clock.set(name, value); });
+  Clock::for_each(state.clock, [&](const char* name, auto value) {
+    clock.set(name, static_cast<Stored<decltype(value)>>(value));
+  });
+  State::for_each_list(state, [&](const char* name, const std::vector<double>& list) {
+    if (list.empty()) return;
+    const bool writes = state.fluid.grid().rank() == 0;
+    root.add_dataset<double>(name, {list.size()})
+        .write(writes ? hdf5::Selection{{{0}, {list.size()}}} : hdf5::Selection{},
+               writes ? list : std::vector<double>());
+  });
   const Node fields = root.add_group("fields");
-  State::for_each_field(state,
-                        [&](const char* name, const Field& field) { write_field(fields, name, field); });
+  State::for_each_field(state, [&](const char* name, const Field& field) {
+    if (field.components() > 0) write_field(fields, name, field);
+  });
   const Node kinds = root.add_group("species");
   State::for_each_species(state, [&](const char* name, const Species& species) {
     write_species(kinds.add_group(name), state.fluid.grid(), species, layout.orders.at(name));
@@ -148,8 +166,9 @@ class Reader {
   void read_species(const Node& group, Species& species) const {
     const auto counts = open(group, "count", shape_of(1, grid_.box().cells)).read<Count>(brick(grid_, 0));
     const ParticleOrder order(grid_, counts);
-    for (int s = 0; s < 3 + grid_.dimensions(); ++s) {
-      const Node dataset = open(group, stream_names[s], {static_cast<hsize_t>(order.total)});
+    reset(species, group.has("deviation"));
+    for (int s = 0; s < species.front().streams(); ++s) {
+      const Node dataset = open(group, stream_name(species.front(), s), {static_cast<hsize_t>(order.total)});
       if (s == 0) together(grid_.comm(), [&] { resize(species, counts); });
       for (const Piece& piece : order.pieces) scatter(dataset.read<float>(piece.places), piece, s, species);
     }
@@ -178,8 +197,12 @@ class Reader {
   const Grid& grid_;
 };
 
-/// Format 1 lacks these members of the Clock. Their defaults are right for its runs.
-bool is_after_format_1(std::string_view name) { return name == "supplied_energy"; }
+/// Format 1 lacks these members of the Clock. Their defaults are right for its runs, but for the method.
+bool is_after_format_1(std::string_view name) {
+  constexpr std::array names{"supplied_energy", "method",    "streaming_rate",
+                             "collisions",      "uncovered", "signal"};
+  return std::ranges::find(names, name) != names.end();
+}
 
 void require_readable(const fs::path& path) {
   try {
@@ -224,8 +247,10 @@ Checkpoint::Checkpoint(fs::path path, MPI_Comm comm) : path_(std::move(path)) {
   Clock::for_each(clock_, [&](const char* name, auto& value) {
     if (format == 1 && !clock.has_attribute(name) && is_after_format_1(name)) return;
     if (!clock.has_attribute(name)) refuse_part(path_, name);
-    value = clock.get<std::remove_reference_t<decltype(value)>>(name);
+    using Value = std::remove_reference_t<decltype(value)>;
+    value = static_cast<Value>(clock.get<Stored<Value>>(name));
   });
+  if (format == 1 && deck_.find("\nmethod = pic\n") != std::string::npos) clock_.method = Method::pic;
 }
 
 void Checkpoint::restore(State& state) const {
@@ -235,8 +260,17 @@ void Checkpoint::restore(State& state) const {
   const Reader reader(path_, grid);
   state.clock = clock_;
   const Node fields = reader.open(root, "fields");
-  State::for_each_field(state,
-                        [&](const char* name, Field& field) { reader.read_field(fields, name, field); });
+  const std::size_t modes = fields.has("spectrum") ? fields.open("spectrum").shape().at(0) : 0;
+  state.spectrum = Field(grid, std::vector<unsigned>(modes, even));
+  State::for_each_field(state, [&](const char* name, Field& field) {
+    if (field.components() > 0) reader.read_field(fields, name, field);
+  });
+  State::for_each_list(state, [&](const char* name, std::vector<double>& list) {
+    list.clear();
+    if (!root.has(name)) return;
+    const Node dataset = root.open(name);
+    list = dataset.read<double>({{{0}, dataset.shape()}});
+  });
   const Node kinds = reader.open(root, "species");
   State::for_each_species(state, [&](const char* name, Species& species) {
     reader.read_species(reader.open(kinds, name), species);

@@ -9,8 +9,10 @@
 #include <vector>
 
 #include "devia/core/parallel.hpp"
+#include "devia/fluid/fields.hpp"
 #include "io/drift.hpp"
 #include "io/openpmd.hpp"
+#include "markers/background.hpp"
 
 namespace devia {
 namespace {
@@ -92,33 +94,35 @@ class Columns {
   std::vector<Count> records_;       // the column, then the bins of each part
 };
 
-/// Collective. The least density in which M can be counted without overflow in the sum over a column.
+/// Collective. The least density in which f can be counted without overflow in the sum over a column.
 double density_quantum(const Field& fluid, double cells_across) {
   double densest = 0;
   for (const Cell& cell : fluid.grid().cells()) densest = std::max(densest, fluid[0][cell.at]);
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, &densest, 1, MPI_DOUBLE, MPI_MAX, fluid.grid().comm()));
-  return densest * cells_across * 0x1p-62;
+  return densest * cells_across * 0x1p-58;
 }
 
 /// A bin [a, b] gets n (erf((b − u)/√2T) − erf((a − u)/√2T))/2.
-void add_maxwellians(const Field& fluid, const VelocityBins& bins, double quantum, Columns& columns) {
-  for (const Cell& cell : fluid.grid().cells()) {
-    const double density = fluid[0][cell.at];
-    const Vec3 drift{fluid[1][cell.at] / density, fluid[2][cell.at] / density, fluid[3][cell.at] / density};
-    const double temperature = (2 * fluid[4][cell.at] / density - dot(drift, drift)) / 3;
-    const double scale = 1 / std::sqrt(2 * temperature);
-    Count* histogram = columns.histogram(cell.index[0], maxwellian);
-    double below = std::erf((bins.lowest - drift[0]) * scale);
-    for (int bin = 0; bin < bins.count; ++bin) {
-      const double above = std::erf((bins.lowest + (bin + 1) * bins.width - drift[0]) * scale);
-      histogram[bin] += std::llround(density / quantum * (above - below) / 2);
-      below = above;
-    }
+void add_gaussian(const Gaussian& g, const VelocityBins& bins, double quantum, Count* histogram) {
+  if (!(g.density > 0)) return;
+  const double scale = 1 / std::sqrt(2 * std::max(g.temperature[0], square(1e-9 * bins.width)));
+  double below = std::erf((bins.lowest - g.velocity[0]) * scale);
+  for (int bin = 0; bin < bins.count; ++bin) {
+    const double above = std::erf((bins.lowest + (bin + 1) * bins.width - g.velocity[0]) * scale);
+    histogram[bin] += std::llround(g.density / quantum * (above - below) / 2);
+    below = above;
   }
 }
 
-/// Returns the number of particles beyond the bins.
-Count add_particles(const Grid& grid, const Species& species, Part part, double lead,
+void add_maxwellians(const Field& fluid, const VelocityBins& bins, double quantum, Columns& columns) {
+  for (const Cell& cell : fluid.grid().cells()) {
+    add_gaussian(Gaussian::of(maxwellian_of(read<5>(fluid, cell.at))), bins, quantum,
+                 columns.histogram(cell.index[0], maxwellian));
+  }
+}
+
+/// A particle counts 1, and a marker its deviation times `quanta`. Returns the number beyond the bins.
+Count add_particles(const Grid& grid, const Species& species, Part part, double lead, double quanta,
                     const VelocityBins& bins, Columns& columns) {
   const DriftBack back(grid.box(), 0, lead);
   Count outside = 0;
@@ -129,7 +133,8 @@ Count add_particles(const Grid& grid, const Species& species, Part part, double 
       const double bin = (velocity - bins.lowest) / bins.width;
       if (bin >= 0 && bin < bins.count) {
         const Part kind = part == positive && particles.negative(i) ? negative : part;
-        ++columns.histogram(static_cast<int>(position), kind)[static_cast<int>(bin)];
+        columns.histogram(static_cast<int>(position), kind)[static_cast<int>(bin)] +=
+            particles.are_markers() ? std::llround(quanta * particles.deviation()[i]) : 1;
       } else {
         ++outside;
       }
@@ -161,27 +166,45 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
   const Grid& grid = state.fluid.grid();
   const Box& box = grid.box();
   const Clock& clock = state.clock;
-  const bool hdp = method == Method::hdp;
+  const Method in_use = method == Method::automatic ? clock.method : method;
+  const bool markers = in_use == Method::markers;
   const double cells_across = static_cast<double>(box.cells[1]) * box.cells[2];
 
   Columns columns(box.cells[0], bins.count);
   const double quantum = density_quantum(state.fluid, cells_across);
-  if (hdp) add_maxwellians(state.fluid, bins, quantum, columns);
-  Count outside = add_particles(grid, state.particles, positive, clock.lead, bins, columns) +
-                  add_particles(grid, state.coarse, coarse, clock.lead, bins, columns);
+  const double density = clock.weight / box.cell_volume();
+  if (method != Method::pic) add_maxwellians(state.fluid, bins, quantum, columns);
+  Count outside =
+      add_particles(grid, state.particles, positive, clock.lead, density / quantum, bins, columns);
+  if (markers) {
+    for (const Gaussian& g : Background::from(state.parameters).populations) {
+      for (const Cell& cell : grid.cells())
+        add_gaussian(g, bins, quantum, columns.histogram(cell.index[0], positive));
+    }
+  } else {
+    outside += add_particles(grid, state.coarse, coarse, clock.lead, 1, bins, columns);
+  }
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, &outside, 1, MPI_INT64_T, MPI_SUM, grid.comm()));
   columns = columns.summed(grid.comm());
 
   const int first = columns.first_of(grid.rank(), grid.ranks());
   const int last = columns.first_of(grid.rank() + 1, grid.ranks());
-  const auto part = [&](Part which, double density) {
-    return densities(columns, first, last, which, bins.count, density / (cells_across * bins.width));
+  const auto part = [&](Part which, double unit) {
+    return densities(columns, first, last, which, bins.count, unit / (cells_across * bins.width));
   };
   const std::vector<double> m = part(maxwellian, quantum);
-  const std::vector<double> plus = part(positive, clock.weight / box.cell_volume());
-  const std::vector<double> minus = part(negative, clock.weight / box.cell_volume());
+  std::vector<double> plus = part(positive, markers ? quantum : density);
+  std::vector<double> minus = part(negative, density);
   std::vector<double> f(m.size());
-  for (std::size_t i = 0; i < f.size(); ++i) f[i] = m[i] + (plus[i] - minus[i]);
+  for (std::size_t i = 0; i < f.size(); ++i) {
+    if (in_use == Method::hdp) {
+      f[i] = m[i] + (plus[i] - minus[i]);
+      continue;
+    }
+    f[i] = plus[i];  // the other methods have counted all of f
+    plus[i] = method == Method::pic ? 0 : std::max(f[i] - m[i], 0.0);
+    minus[i] = std::max(m[i] - f[i], 0.0);
+  }
 
   const auto height = static_cast<hsize_t>(bins.count);
   const openpmd::Axes axes{{"x", "vx"},
@@ -202,7 +225,7 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
       mesh.write(share, values);
     };
     add("maxwellian", m);
-    add("positive", hdp ? plus : std::vector<double>(f.size()));
+    add("positive", plus);
     add("negative", minus);
     add("f", f);
     add("coarse", part(coarse, clock.coarse_weight / box.cell_volume()));

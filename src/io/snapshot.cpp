@@ -107,6 +107,7 @@ class SpeciesOutput {
     write_positions(group);
     write_momenta(group);
     const auto signed_weight = [&](std::size_t cell, std::size_t i) {
+      if (species_[cell].are_markers()) return weight_ * species_[cell].deviation()[i];
       return species_[cell].negative(i) ? -weight_ : weight_;
     };
     describe(add_values<double>(group, "weighting", signed_weight), {}, 1, true);
@@ -174,13 +175,18 @@ class SpeciesOutput {
   double lead_;
 };
 
-std::vector<SpeciesOutput> species_to_write(Method method, const State& state) {
+/// `given` is the deck's method. Under `auto`, the species of `hdp` are there even if they are `empty`.
+std::vector<SpeciesOutput> species_to_write(Method given, const State& state, const Species& empty) {
   std::vector<SpeciesOutput> species;
   const Grid& grid = state.fluid.grid();
   const Clock& clock = state.clock;
-  const bool pic = method == Method::pic;
-  species.emplace_back(pic ? "pic" : "signed", grid, state.particles, clock.weight, clock.lead);
-  if (!pic) species.emplace_back("coarse", grid, state.coarse, clock.coarse_weight, clock.lead);
+  const Method method = given == Method::automatic ? clock.method : given;
+  const bool hdp = method == Method::hdp;
+  if (hdp || given == Method::automatic) {
+    species.emplace_back("signed", grid, hdp ? state.particles : empty, clock.weight, clock.lead);
+    species.emplace_back("coarse", grid, hdp ? state.coarse : empty, clock.coarse_weight, clock.lead);
+  }
+  if (!hdp) species.emplace_back(name_of(method), grid, state.particles, clock.weight, clock.lead);
   return species;
 }
 
@@ -210,7 +216,10 @@ void SnapshotWriter::write(const std::filesystem::path& path, const State& state
     return;
   }
 
-  const auto species = with_particles_ ? species_to_write(method_, state) : std::vector<SpeciesOutput>();
+  Species empty;
+  while (with_particles_ && empty.size() < grid.cells().size()) empty.emplace_back(grid.dimensions());
+  const auto species =
+      with_particles_ ? species_to_write(method_, state, empty) : std::vector<SpeciesOutput>();
   for (const SpeciesOutput& kind : species) bytes += kind.bytes();
 
   openpmd::write_iteration(path, grid.comm(), state.clock, bytes, !species.empty(),

@@ -43,6 +43,8 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
   for (std::size_t i = 0; i < phase_names.size(); ++i) {
     json["phases"][std::string(phase_names[i])] = summary.cost.phases[i];
   }
+  json["method"] = summary.method;
+  json["noise"] = {{"E", summary.noise.electric_field}, {"heat_flux", summary.noise.heat_flux}};
   json["version"] = DEVIA_VERSION;
   // A reason may quote a path, which need not be UTF-8.
   replace_text(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
@@ -56,6 +58,9 @@ std::optional<Summary> parse_summary(const std::string& text) {
     for (std::size_t i = 0; i < phase_names.size(); ++i) {
       summary.cost.phases[i] = json.at("phases").value(std::string(phase_names[i]), 0.0);
     }
+    summary.method = json.value("method", "");  // release 1.0 wrote neither of these
+    const Json noise = json.value("noise", Json::object());
+    summary.noise = {noise.value("E", 0.0), noise.value("heat_flux", 0.0)};
     return summary;
   } catch (const Json::exception&) {
     return std::nullopt;

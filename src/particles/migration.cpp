@@ -50,6 +50,8 @@ Migration::Migration(const Grid& grid, std::vector<Species*> species)
 
 Migration::~Migration() = default;
 
+int Migration::streams() const { return species_.empty() ? 0 : species_.front()->front().streams(); }
+
 void Migration::drift(const Cell& cell, double time) {
   const Box& box = grid_.box();
   const Vec3 cells_per_speed{time / box.spacing(0), time / box.spacing(1), time / box.spacing(2)};
@@ -88,8 +90,7 @@ float* Migration::open_packet(const Cell& cell, const Route& route, unsigned spe
   const Header header{cell.number,
                       here ? static_cast<Count>(grid_.local(route.cell)) : grid_.box().number(route.cell),
                       static_cast<std::uint32_t>(count), species};
-  float* room = post_->room(here ? grid_.rank() : grid_.owner(route.cell),
-                            header_floats + count * (3 + grid_.dimensions()));
+  float* room = post_->room(here ? grid_.rank() : grid_.owner(route.cell), header_floats + count * streams());
   std::memcpy(room, &header, sizeof(Header));
   return room + header_floats;
 }
@@ -112,7 +113,7 @@ void Migration::post_leavers(const Cell& cell, unsigned species) {
     const std::size_t count = count_towards(*leavers_, d);
     const Route way = route(cell, {d % 3 - 1, d / 3 % 3 - 1, d / 9 - 1});
     float* streams = open_packet(cell, way, species, count);
-    pack_towards(*leavers_, d, 3 + grid_.dimensions(), streams);
+    pack_towards(*leavers_, d, this->streams(), streams);
     if (way.mirrored != 0) reflect(way, streams, count);
   }
 }
@@ -127,7 +128,7 @@ void Migration::post_fliers(const Cell& cell, unsigned species) {
     }
     const Route way = route(cell, shift);
     float* streams = open_packet(cell, way, species, 1);
-    std::copy_n(flier.values.begin(), 3 + grid_.dimensions(), streams);
+    std::copy_n(flier.values.begin(), this->streams(), streams);
     reflect(way, streams, 1);
   }
 }
@@ -138,7 +139,7 @@ void Migration::listen() { post_->listen(); }
 
 void Migration::deliver() {
   post_->finish();
-  const int streams = 3 + grid_.dimensions();
+  const int streams = this->streams();
   std::vector<Packet> remote;
   for (const Parcel& parcel : post_->received()) list_packets(parcel, streams, remote);
   for (Packet& packet : remote) {

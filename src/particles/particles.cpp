@@ -36,6 +36,10 @@ void Particles::reallocate(std::size_t capacity) {
   pitch_ = static_cast<std::uint32_t>(pitch);
 }
 
+void reset(Species& species, bool markers) {
+  for (Particles& particles : species) particles = Particles(particles.dimensions(), markers);
+}
+
 void prefetch_after(const Species& species, std::size_t cell) {
   constexpr std::size_t ahead = 2;
   constexpr std::size_t line = 16;   // floats

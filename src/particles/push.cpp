@@ -62,20 +62,22 @@ std::array<double, 8> sums_in(const Particles& particles) {
   return totals;
 }
 
-template <int D>
-HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, 3 + D>& values,
+// D is the number of axes, and S that of streams.
+
+template <int D, int S>
+HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, S>& values,
                               const std::array<Floats, D>& shift, Leavers& leavers) {
-  std::array<std::array<float, lanes>, 3 + 2 * D> lane_values;
+  std::array<std::array<float, lanes>, S + D> lane_values;
   const Packer packer(flying);
-  for (int s = 0; s < 3 + 2 * D; ++s) packer(s < 3 + D ? values[s] : shift[s - 3 - D], lane_values[s].data());
+  for (int s = 0; s < S + D; ++s) packer(s < S ? values[s] : shift[s - S], lane_values[s].data());
   for (std::size_t lane = 0; lane < packer.count(); ++lane) {
     Leavers::Flier& flier = leavers.fliers.emplace_back();
-    for (int s = 0; s < 3 + D; ++s) flier.values[s] = lane_values[s][lane];
-    for (int a = 0; a < D; ++a) flier.shift[a] = lane_values[3 + D + a][lane];
+    for (int s = 0; s < S; ++s) flier.values[s] = lane_values[s][lane];
+    for (int a = 0; a < D; ++a) flier.shift[a] = lane_values[S + a][lane];
   }
 }
 
-template <int D>
+template <int D, int S>
 std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                      const std::array<bool, 3>& open, Leavers& leavers) {
   const Streams<float> streams(particles);
@@ -89,10 +91,10 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
   std::size_t left = 0;
   leavers.fliers.clear();
   for (std::size_t i = first; i < end; i += lanes) {
-    std::array<Floats, 3 + D> values;
+    std::array<Floats, S> values;
     std::array<Floats, D> shift;
-#pragma GCC unroll 6
-    for (int s = 0; s < 3 + D; ++s) values[s] = load(streams[s] + i);
+#pragma GCC unroll 8
+    for (int s = 0; s < S; ++s) values[s] = load(streams[s] + i);
     Floats direction = hn::Zero(df);
     Mask near = before(end, i);
     Mask stays = near;
@@ -108,11 +110,11 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
     }
     const Mask flying = hn::AndNot(near, before(end, i));
     if (HWY_UNLIKELY(!hn::AllFalse(df, flying)))
-      note_fliers<D>(flying, std::array(values), std::array(shift), leavers);
+      note_fliers<D, S>(flying, std::array(values), std::array(shift), leavers);
     const Packer staying(stays);
     const Packer leaving(hn::AndNot(stays, near));
-#pragma GCC unroll 6
-    for (int s = 0; s < 3 + D; ++s) {
+#pragma GCC unroll 8
+    for (int s = 0; s < S; ++s) {
       staying(values[s], streams[s] + kept);
       leaving(values[s], &leavers.streams[s][left]);
     }
@@ -141,7 +143,9 @@ std::array<double, 8> sums_any(const Particles& particles) {
 
 std::size_t drift_any(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                       const std::array<bool, 3>& open, Leavers& leavers) {
-  return std::array{drift_in<1>, drift_in<2>, drift_in<3>}[particles.dimensions() - 1](
+  constexpr std::array kernels{drift_in<1, 4>, drift_in<2, 5>, drift_in<3, 6>,
+                               drift_in<1, 6>, drift_in<2, 7>, drift_in<3, 8>};
+  return kernels[particles.dimensions() - 1 + (particles.are_markers() ? 3 : 0)](
       particles, first, kept, cells_per_speed, open, leavers);
 }
 

@@ -10,11 +10,11 @@ namespace devia {
 namespace {
 
 /// The cells that pass between this rank and one other. Both walk them in the same order, and cut them
-/// into the same parcels of at most 1.5 MB.
+/// into the same parcels of at most 2 MB.
 class Convoy {
  public:
   Convoy(const Share& share, const Grid& grid, Species& species)
-      : rank_(share.rank), dimensions_(grid.dimensions()) {
+      : rank_(share.rank), streams_(species.front().streams()) {
     share.cells.for_each([&](const Index3& cell) {
       cells_.push_back(&species[grid.local(cell)]);
       counts_.push_back(static_cast<std::uint32_t>(cells_.back()->size()));
@@ -33,7 +33,7 @@ class Convoy {
     if (!open_parcel()) return;
     walk([&](Particles& cell, float* packed, std::size_t count) {
       for (int s = 0; s < cell.streams(); ++s) std::copy_n(cell.stream(s) + done_, count, packed + s * count);
-      if (done_ + count == cell.size()) cell = Particles(dimensions_);
+      if (done_ + count == cell.size()) cell = Particles(cell.dimensions(), cell.are_markers());
     });
     exchange.send(parcel_.data(), static_cast<int>(parcel_.size()), MPI_FLOAT, rank_);
   }
@@ -50,7 +50,7 @@ class Convoy {
  private:
   static constexpr std::size_t parcel_particles = 65536;
 
-  std::size_t streams() const { return 3 + dimensions_; }
+  std::size_t streams() const { return streams_; }
 
   /// Returns whether any particle was left for it.
   bool open_parcel() {
@@ -76,7 +76,7 @@ class Convoy {
   }
 
   int rank_;
-  int dimensions_;
+  int streams_;
   std::vector<Particles*> cells_;
   std::vector<std::uint32_t> counts_;
   std::vector<float> parcel_;
@@ -89,10 +89,11 @@ class Convoy {
 
 void redistribute(const Grid& from, Species& old, const Grid& to, Species& fresh) {
   Exchange exchange(from, to);
+  const bool markers = old.front().are_markers();
   fresh.clear();
   fresh.reserve(to.cells().size());
   for (const Cell& cell : to.cells()) {
-    fresh.emplace_back(to.dimensions());
+    fresh.emplace_back(to.dimensions(), markers);
     if (from.owns(cell.index)) std::swap(fresh.back(), old[from.local(cell.index)]);
   }
 

@@ -19,7 +19,10 @@ static_assert(lanes <= Particles::slack);
 template <class Float>
 struct Streams {
   template <class Cell>
-  explicit Streams(Cell& particles) : base(particles.stream(0)), pitch(particles.stream(1) - base) {}
+  explicit Streams(Cell& particles)
+      : base(particles.stream(0)),
+        pitch(particles.stream(1) - base),
+        deviation(particles.are_markers() ? particles.deviation() : nullptr) {}
 
   HWY_INLINE Float* operator[](int stream) const { return base + stream * pitch; }
   HWY_INLINE Floats3 velocity(std::size_t i) const {
@@ -28,13 +31,15 @@ struct Streams {
   HWY_INLINE void set_velocity(std::size_t i, const Floats3& v) const {
     for (int a = 0; a < 3; ++a) store(v[a], base + a * pitch + i);
   }
-  /// ±1, or 0 outside `mask`.
+  /// ±1, or a marker's deviation; 0 outside `mask`.
   HWY_INLINE Floats sign(std::size_t i, Mask mask) const {
+    if (HWY_UNLIKELY(deviation != nullptr)) return hn::IfThenElseZero(mask, load(deviation + i));
     return hn::IfThenElseZero(mask, hn::CopySignToAbs(all(1.0F), load(base + 3 * pitch + i)));
   }
 
   Float* base;
   std::ptrdiff_t pitch;
+  Float* deviation;
 };
 
 /// The map v → c = (v − u)/√T of one Maxwellian.

@@ -15,6 +15,7 @@ void BgkTerm::limit_step(const Peaks& peaks, Method method, StepLimits& limits) 
   }
   // Free flight between collision steps adds a viscosity p Δt/2.
   if (method == Method::pic) limits.prefer(0.5 / peaks.collision_rate);
+  if (method == Method::markers) limits.prefer(0.1 / peaks.collision_rate);
 }
 
 void BgkTerm::collide_signed(Particles& particles, Particles& /*coarse*/, const Job& job, double dt,
@@ -32,6 +33,14 @@ void BgkTerm::collide_signed(Particles& particles, Particles& /*coarse*/, const 
 
 void BgkTerm::collide_whole(Particles& particles, const Maxwellian& /*m*/, double dt, Random& random) const {
   Bgk(scheme_, frequency_ * dt).collide(particles, random);
+}
+
+/// Along a path, df/dt = μ (M − f), which needs no random numbers.
+double BgkTerm::collide_markers(const MarkerCell& cell, double dt, Random& /*random*/) {
+  const LowMoments before = cell.moments();
+  const double covered = cell.blend(std::exp(-frequency_ * dt), -std::expm1(-frequency_ * dt));
+  cell.restore(before);
+  return covered;
 }
 
 }  // namespace devia

@@ -17,6 +17,7 @@ class BgkTerm final : public CollisionTerm {
   void collide_signed(Particles& particles, Particles& coarse, const Job& job, double dt, Random& random,
                       Laps& laps, Outcome& outcome) override;
   void collide_whole(Particles& particles, const Maxwellian& m, double dt, Random& random) const override;
+  double collide_markers(const MarkerCell& cell, double dt, Random& random) override;
 
  private:
   double frequency_;

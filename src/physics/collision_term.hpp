@@ -3,6 +3,7 @@
 #include <array>
 
 #include "devia/collisions/signed_collisions.hpp"
+#include "markers/marker_cell.hpp"
 #include "physics/term.hpp"
 
 namespace devia {
@@ -36,6 +37,9 @@ class CollisionTerm : public Term {
 
   /// Particles that sample all of f, whose Maxwellian is `m`.
   virtual void collide_whole(Particles& particles, const Maxwellian& m, double dt, Random& random) const = 0;
+
+  /// Markers. Returns the share of the cell's Maxwellian that they cover.
+  virtual double collide_markers(const MarkerCell& cell, double dt, Random& random) = 0;
 
  protected:
   /// By how much the particles' moments exceed `expected`.

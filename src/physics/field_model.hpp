@@ -10,8 +10,8 @@ class FieldModel : public Term {
   /// Collective. Fills `potential`, with its halo, from component 0 of `density`.
   virtual void solve(const Field& density, Field& potential) = 0;
 
-  /// The field's energy in this rank's cells.
-  virtual double energy(const Field& potential) const = 0;
+  /// Its sum over the cells, times their volume, is the field's energy.
+  virtual double energy_density(const Field& potential, std::ptrdiff_t at) const = 0;
 
   /// The frequency at which it makes a plasma of this density oscillate.
   virtual double plasma_frequency(double density) const = 0;

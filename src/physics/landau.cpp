@@ -18,6 +18,9 @@ constexpr double most_substeps = 256;
 /// In thermal speeds.
 constexpr double fast_speed = 5;
 
+/// Q(f_d, f_d) is a quarter of |m|/ρ against the linear terms, so below this it is left out.
+constexpr double negligible_departure = 0.005;
+
 }  // namespace
 
 double LandauTerm::rate(const Maxwellian& m) const { return landau_rate(coefficient_, m); }
@@ -33,6 +36,8 @@ std::array<double, 2> LandauTerm::relaxation_times(const Maxwellian& m) {
 void LandauTerm::limit_step(const Peaks& peaks, Method method, StepLimits& limits) const {
   if (method == Method::pic) {
     limits.prefer(2 / peaks.collision_rate);  // free flight between collision steps adds a viscosity p Δt/2
+  } else if (method == Method::markers) {
+    limits.prefer(0.5 / peaks.collision_rate);
   } else {
     limits.keep_accurate(0.25 / peaks.relaxation_rate);  // Q(f_d, f_d) is explicit
   }
@@ -54,8 +59,9 @@ void LandauTerm::collide_signed(Particles& particles, Particles& coarse, const J
   equations.basis().measure(particles, m, job.density, moments, near ? HUGE_VAL : fast_speed);
   const LowMoments fast = near ? LowMoments{} : excess_of(particles, job, equations.basis().low(moments));
   laps.finished(Phase::moments);
-  // Q(f_d, f_d) is a quarter of |m|/ρ against the linear terms: below this, it is lost in the noise.
-  const double negligible = std::max(0.005, 1 / std::sqrt(1 + static_cast<double>(particles.size())));
+  // With few particles, a larger Q(f_d, f_d) is lost in the noise too.
+  const double negligible =
+      std::max(negligible_departure, 1 / std::sqrt(1 + static_cast<double>(particles.size())));
   equations.relax(moments, {tau, m.density, coarse.empty() ? negligible : HUGE_VAL, job.carry, job.drive},
                   expected);
 
@@ -92,6 +98,29 @@ void LandauTerm::collide_whole(Particles& particles, const Maxwellian& m, double
   const BinaryCollisions binary{kernel_, tau * m.temperature * m.thermal_speed(),
                                 static_cast<int>(std::ceil(tau / whole_substep))};
   binary.collide(particles, random);
+}
+
+/// As with signed particles: the markers carry f − M while they scatter off M, and the moment equations give
+/// the rest of Q. That changes their deviations, where it would make new signed particles.
+double LandauTerm::collide_markers(const MarkerCell& cell, double dt, Random& random) {
+  const Maxwellian& m = cell.maxwellian;
+  const double tau = rate(m) * dt;
+  const LowMoments before = cell.moments();
+  const double covered = cell.blend(1, -1);
+  LandauMoments& equations = equations_for(cell.markers.size(), false);
+  Modes moments;
+  equations.basis().measure(cell.markers, m, cell.density, moments, fast_speed);
+  Relaxation expected;
+  equations.relax(moments, {tau, m.density, negligible_departure, {}, {}}, expected);
+
+  if (!langevin_) langevin_.emplace();
+  cell.weigh_volumes(-1);
+  langevin_->scatter(cell.markers, m, std::min(tau, LandauMoments::longest_scatter), random);
+  cell.weigh_volumes(1);
+  cell.add(equations.basis(), expected.source);
+  cell.blend(1, 1);
+  cell.restore(before);
+  return covered;
 }
 
 }  // namespace devia

@@ -25,6 +25,7 @@ class LandauTerm final : public CollisionTerm {
   void collide_signed(Particles& particles, Particles& coarse, const Job& job, double dt, Random& random,
                       Laps& laps, Outcome& outcome) override;
   void collide_whole(Particles& particles, const Maxwellian& m, double dt, Random& random) const override;
+  double collide_markers(const MarkerCell& cell, double dt, Random& random) override;
 
  private:
   LandauMoments& equations_for(std::size_t count, bool with_partners);

@@ -1,8 +1,11 @@
 #include "physics/poisson.hpp"
 
-#include "field/laplacian.hpp"
-
 namespace devia {
+
+PoissonField::PoissonField(const Grid& grid, const Config::Field& settings)
+    : grid_(grid), settings_(settings) {
+  for (int a = 0; a < grid.dimensions(); ++a) laplacian_.emplace_back(grid, a);
+}
 
 void PoissonField::solve(const Field& density, Field& potential) {
   if (!solver_) solver_.emplace(grid_, settings_);
@@ -10,23 +13,25 @@ void PoissonField::solve(const Field& density, Field& potential) {
 }
 
 /// The integral of −φ ∇²φ is that of E². With the solver's own Laplacian, the total energy holds exactly.
-double PoissonField::energy(const Field& potential) const {
+double PoissonField::energy_density(const Field& potential, std::ptrdiff_t at) const {
   if (settings_.strength == 0) return 0;
   double sum = 0;
-  for (int a = 0; a < grid_.dimensions(); ++a) {
-    const MinusSecondDerivative along(grid_, a);
-    for (const Cell& cell : grid_.cells()) sum += potential[0][cell.at] * along(potential[0] + cell.at);
-  }
-  return sum / 2 * (grid_.box().cell_volume() / settings_.strength);
+  for (const MinusSecondDerivative& along : laplacian_) sum += along(potential[0] + at);
+  return potential[0][at] * (sum / (2 * settings_.strength));
 }
 
 double PoissonField::plasma_frequency(double density) const {
   return std::sqrt(std::abs(settings_.strength) * density);
 }
 
-void PoissonField::limit_step(const Peaks& peaks, Method /*method*/, StepLimits& limits) const {
+void PoissonField::limit_step(const Peaks& peaks, Method method, StepLimits& limits) const {
   limits.keep_stable(1 / plasma_frequency(peaks.density), "the plasma frequency");
-  limits.keep_accurate(0.125 / plasma_frequency(peaks.density));
+  // A leapfrog runs ahead by (ω Δt)²/24 of the phase, and the fluid's scheme damps by (ω Δt)⁴/24 a step.
+  // Markers follow undamped waves for many periods, and so does the fluid in cells of many Debye lengths.
+  const double frequency = plasma_frequency(peaks.density);
+  const bool undamped =
+      method == Method::hdp && std::max(peaks.transport_rate, peaks.collision_rate) < frequency;
+  limits.keep_accurate((method == Method::markers || undamped ? 0.05 : 0.125) / frequency);
 }
 
 }  // namespace devia

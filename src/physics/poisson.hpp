@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "devia/field/poisson.hpp"
+#include "field/laplacian.hpp"
 #include "physics/field_model.hpp"
 
 namespace devia {
@@ -11,16 +12,17 @@ namespace devia {
 class PoissonField final : public FieldModel {
  public:
   /// Both must outlive it.
-  PoissonField(const Grid& grid, const Config::Field& settings) : grid_(grid), settings_(settings) {}
+  PoissonField(const Grid& grid, const Config::Field& settings);
 
   void solve(const Field& density, Field& potential) override;
-  double energy(const Field& potential) const override;
+  double energy_density(const Field& potential, std::ptrdiff_t at) const override;
   double plasma_frequency(double density) const override;
   void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
 
  private:
   const Grid& grid_;
   const Config::Field& settings_;
+  std::vector<MinusSecondDerivative> laplacian_;
   std::optional<Poisson> solver_;  // made by the first solve
 };
 

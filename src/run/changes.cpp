@@ -6,6 +6,7 @@
 #include <map>
 #include <sstream>
 
+#include "deck/keys.hpp"
 #include "devia/core/error.hpp"
 
 namespace devia {
@@ -38,6 +39,11 @@ bool is_free(const std::string& key) {
          key == "run.wall_time" || key == "run.balance" || key == "field.solver";
 }
 
+std::string default_of(const std::string& name) {
+  const auto key = std::ranges::find(deck::keys(), name, &deck::Key::name);
+  return key == deck::keys().end() ? "" : key->fallback;
+}
+
 /// A key comes and goes with the choice of a method or a model, and that choice is the one to name.
 int precedence(const Change& change) {
   if (change.key == "grid.cells") return 0;
@@ -54,6 +60,10 @@ std::vector<Change> changes_of_course(const Config& stored, const Config& config
   for (const auto& [key, value] : values_of(config)) all.try_emplace(key, unset).first->second.after = value;
   std::vector<Change> changes;
   for (const auto& [key, change] : all) {
+    // A run of `hdp` that goes on under `auto` stays what it is, with its keys at their defaults.
+    const bool stays_hdp = stored.run.method == Method::hdp && config.run.method == Method::automatic;
+    if (stays_hdp && (key == "run.method" || (change.after == absent && change.before == default_of(key))))
+      continue;
     if (is_free(key) || (key.starts_with("grid.") && stored.grid == config.grid)) continue;
     if (without_blanks(change.before) != without_blanks(change.after)) {
       changes.push_back({key, change.before, change.after});
@@ -69,7 +79,8 @@ std::vector<std::string> require_same_plasma(const Config& stored, const Config&
   for (const Change& change : changes_of_course(stored, config)) {
     const std::string what = fmt::format("{}: is {} here, and {} in {}", config.where(change.key),
                                          change.after, change.before, source);
-    const bool follows_count = config.run.method == Method::hdp && !config.particles.weight;
+    const bool follows_count = (config.run.method == Method::hdp || config.run.method == Method::automatic) &&
+                               !config.particles.weight;
     if (change.key != "time.step" && !(change.key == "particles.per_cell" && follows_count)) {
       throw InputError(what + "; a restart cannot change it");
     }

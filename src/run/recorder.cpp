@@ -91,9 +91,16 @@ void Recorder::write_checkpoint() {
 
 void Recorder::write_summary(const std::string& status, const std::string& reason) {
   const Clock& clock = simulation_.state().clock;
-  Summary summary{
-      status,  reason, clock.step, clock.time, clock.particle_steps, size_of(comm_), std::string(simd_name()),
-      earlier_};
+  Summary summary{status,
+                  reason,
+                  clock.step,
+                  clock.time,
+                  clock.particle_steps,
+                  size_of(comm_),
+                  std::string(simd_name()),
+                  earlier_,
+                  name_of(simulation_.method()),
+                  simulation_.noise()};
   summary.cost += cost();
   on_root(comm_, [&] {
     try {
@@ -108,8 +115,8 @@ void Recorder::write_summary(const std::string& status, const std::string& reaso
 double Recorder::checkpoint_bytes() const {
   const Box& box = simulation_.config().grid;
   const Totals& totals = simulation_.totals();
-  Count bytes =
-      (totals.positive + totals.negative + totals.coarse) * (3 + box.dimensions) * Count{sizeof(float)};
+  Count bytes = (totals.positive + totals.negative + totals.coarse) *
+                simulation_.state().particles.front().streams() * Count{sizeof(float)};
   State::for_each_field(simulation_.state(), [&](const char*, const Field& field) {
     bytes += box.cell_count() * field.components() * Count{sizeof(double)};
   });

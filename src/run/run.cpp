@@ -6,7 +6,9 @@
 #include <cmath>
 #include <limits>
 #include <memory>
+#include <utility>
 
+#include "control/advice.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/deck/limits.hpp"
 #include "devia/scheme/simulation.hpp"
@@ -96,12 +98,17 @@ class Job {
     console_.say(fmt::format("Devia {}: {} cells to t = {:g}, in about {} of memory, on {} rank{} with {}",
                              DEVIA_VERSION, cells_text(config.grid), config.time.end, bytes_text(needs.bytes),
                              size_of(comm_), size_of(comm_) == 1 ? "" : "s", simd_name()));
+    if (!needs.reason.empty() && !start.checkpoint)
+      console_.say(fmt::format("The method is {}: {}.", name_of(needs.method), needs.reason));
   }
 
   /// What --check prints is itself a deck.
   void report(const Start& start, const Forecast& needs) {
     const Config& config = start.config;
     console_.say(config.text);
+    if (!needs.reason.empty())
+      console_.say(fmt::format("# method: {}, as {}", name_of(needs.method), needs.reason));
+    for (const std::string& warning : needs.warnings) console_.warn(warning);
     console_.say(fmt::format("# time step: at most {:.6g} at the start, so {:.0f} steps or more", needs.step,
                              std::ceil(config.time.end / needs.step)));
     console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
@@ -165,6 +172,7 @@ class Job {
     Deadline deadline(wall_limit(config), size_of(comm_));
     MemoryWatch memory(gauge_);
     console_.start_progress(simulation.time(), config.time.end, stopwatch_.seconds());
+    relay(simulation);
     double target = next_snapshot_time(config, simulation.time());
     unsigned flags = 0;
     while (simulation.time() < config.time.end) {
@@ -186,15 +194,34 @@ class Job {
         recorder.write_checkpoint();
         deadline.note_checkpoint(recorder.checkpoint_bytes(), writing.seconds());
       }
-      for (const std::string& warning : simulation.take_warnings()) console_.warn(warning);
+      relay(simulation);
       console_.progress(simulation.state().clock, simulation.totals(), stopwatch_.seconds());
       if (stopping) return raised;
     }
     return 0;
   }
 
+  /// Passes on what the simulation has to say.
+  void relay(Simulation& simulation) {
+    const Config& config = simulation.config();
+    for (const std::string& line : simulation.take_news()) console_.say(line);
+    for (const std::string& warning : simulation.take_warnings()) console_.warn(warning);
+    if (config.output.particles && config.run.method == Method::automatic &&
+        simulation.method() != Method::hdp && !std::exchange(warned_of_species_, true)) {
+      console_.warn(
+          fmt::format("{}: the method is {}, so the species signed and coarse are empty. Set run.method = "
+                      "hdp to have them",
+                      config.where("output.particles"), name_of(simulation.method())));
+    }
+  }
+
   Outcome conclude(const Simulation& simulation, Recorder& recorder, unsigned flags) {
     const Clock& clock = simulation.state().clock;
+    const Noise noise = simulation.noise();
+    console_.say(fmt::format("The estimated noise is {:.2g} % of E and {:.2g} % of the heat flux.",
+                             100 * noise.electric_field, 100 * noise.heat_flux));
+    if (const std::string warning = control::noise_warning(simulation.config(), noise); !warning.empty())
+      console_.warn(warning);
     if (flags == 0) {
       recorder.write_summary("finished");
       console_.say(fmt::format("Finished at step {}, in {}. The output is in {}", clock.step,
@@ -215,6 +242,7 @@ class Job {
   MemoryGauge gauge_;
   Planner planner_;
   Directory directory_;
+  bool warned_of_species_ = false;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <system_error>
 #include <utility>
 
+#include "deck/text.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/deck/deck.hpp"
 #include "io/files.hpp"
@@ -166,12 +167,22 @@ Start Planner::from(Checkpoint checkpoint) const {
     throw InputError(fmt::format("{}: {} is before the time of {}, {}", config_.where("time.end"),
                                  config_.time.end, name, checkpoint.clock().time));
   }
-  Start start{config_, std::move(checkpoint), false, false, {}};
-  if (!config_.origins.contains("output.interval") && config_.output.interval != stored.output.interval) {
-    std::vector<std::string> overrides = command_.overrides;
-    overrides.push_back(fmt::format("output.interval={}", stored.output.interval));
-    start.config = parse_deck(deck_bytes_, command_.deck, overrides).config;
+  if (checkpoint.clock().method != Method::hdp && config_.particles.per_cell != stored.particles.per_cell) {
+    throw InputError(fmt::format("{}: {} runs {}, whose count a restart cannot change",
+                                 config_.where("particles.per_cell"), name,
+                                 name_of(checkpoint.clock().method)));
   }
+  Start start{config_, std::move(checkpoint), false, false, {}};
+  std::vector<std::string> overrides = command_.overrides;
+  if (!config_.origins.contains("output.interval") && config_.output.interval != stored.output.interval)
+    overrides.push_back(fmt::format("output.interval={}", stored.output.interval));
+  if (config_.run.method == Method::automatic && stored.run.method == Method::hdp) {
+    std::erase_if(overrides,
+                  [](const std::string& text) { return deck::plain(text).starts_with("run.method"); });
+    overrides.emplace_back("run.method=hdp");
+  }
+  if (overrides != command_.overrides)
+    start.config = parse_deck(deck_bytes_, command_.deck, overrides).config;
   return start;
 }
 

@@ -8,6 +8,7 @@
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/particles/weighting.hpp"
+#include "scheme/shot_noise.hpp"
 
 namespace devia {
 
@@ -197,5 +198,7 @@ Closure Hdp::closure_now(const Cell& cell) const {
   }
   return closure;
 }
+
+NoisePower Hdp::noise() { return shot_noise(config_, physics_, state_); }
 
 }  // namespace devia

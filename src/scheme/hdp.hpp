@@ -14,6 +14,7 @@ class Hdp final : public Scheme {
 
   Census::Events step(const control::Stride& stride, const control::Situation& now) override;
   void observe(Observables& observables) override;
+  NoisePower noise() override;
 
  private:
   void prepare_particles(const control::Situation& now, double dt, Census::Events& events);

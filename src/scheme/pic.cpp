@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "control/constants.hpp"
+#include "scheme/shot_noise.hpp"
 
 namespace devia {
 
@@ -20,7 +21,7 @@ Pic::Pic(const Config& config, Physics& physics, State& state, Timers& timers)
       fluid_before_(fluid_field(grid_)),
       closure_before_(closure_field(grid_)) {
   solve_field();
-  if (state.clock.step == 0) state.potential = leading_potential_;
+  if (state.clock.lead == 0) state.potential = leading_potential_;
   state.potential.fill_halo();
 }
 
@@ -117,5 +118,7 @@ void Pic::observe(Observables& observables) {
     record(m, closure, cell.at, observables);
   }
 }
+
+NoisePower Pic::noise() { return shot_noise(config_, physics_, state_); }
 
 }  // namespace devia

@@ -14,6 +14,7 @@ class Pic final : public Scheme {
 
   Census::Events step(const control::Stride& stride, const control::Situation& now) override;
   void observe(Observables& observables) override;
+  NoisePower noise() override;
 
  private:
   double advance_cells(const control::Stride& stride);

@@ -7,6 +7,12 @@
 
 namespace devia {
 
+/// The expected squared noise, summed over this rank's cells and over the components along the box's axes.
+struct NoisePower {
+  double electric_field = 0;
+  double heat_flux = 0;
+};
+
 /// One way to advance a State. All calls are collective.
 class Scheme {
  public:
@@ -20,6 +26,9 @@ class Scheme {
 
   /// Fills in all but the electric field, at t = 0 or after a step that arrived.
   virtual void observe(Observables& observables) = 0;
+
+  /// Of what `observe` has just given.
+  virtual NoisePower noise() = 0;
 };
 
 /// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.

@@ -11,38 +11,51 @@
 #include "devia/core/error.hpp"
 #include "devia/grid/balance.hpp"
 #include "devia/particles/redistribute.hpp"
+#include "scheme/handover.hpp"
 #include "scheme/hdp.hpp"
+#include "scheme/markers.hpp"
 #include "scheme/pic.hpp"
+#include "simulation/noise_tally.hpp"
 #include "start/start.hpp"
 
 namespace devia {
 
 struct Simulation::Parts {
   Parts(Config settings, MPI_Comm comm)
-      : config(std::move(settings)),
+      : given(std::move(settings)),
+        config(given),
         grid(std::make_unique<Grid>(config.grid, comm)),
         physics(std::make_unique<Physics>(config, *grid)),
         state(std::make_unique<State>(*grid)) {}
 
   control::Situation now() const { return {config, physics->collisions().traits(), census, state->clock}; }
+  bool is_automatic() const { return given.run.method == Method::automatic; }
   void make_scheme();
   void balance();
+  void change_method(const control::Choice& choice);
+  bool try_step(double target, unsigned flags);
   void advise();
 
-  Config config;
+  const Config given;
+  Config config;  ///< with the method in use
   Timers timers;
   std::unique_ptr<Grid> grid;
   std::unique_ptr<Physics> physics;
   std::unique_ptr<State> state;
   std::unique_ptr<Scheme> scheme;
   Census census;
+  Totals first;  ///< when this submission began
   std::vector<std::string> warnings;
+  std::vector<std::string> news;
   std::set<std::string> advised;
 };
 
 void Simulation::Parts::make_scheme() {
+  config.run.method = state->clock.method;
   if (config.run.method == Method::hdp) {
     scheme = std::make_unique<Hdp>(config, *physics, *state, timers);
+  } else if (config.run.method == Method::markers) {
+    scheme = std::make_unique<Markers>(config, *physics, *state, timers);
   } else {
     scheme = std::make_unique<Pic>(config, *physics, *state, timers);
   }
@@ -64,10 +77,16 @@ void Simulation::Parts::balance() {
   auto new_grid = std::make_unique<Grid>(config.grid, grid->comm(), *ownership);
   auto new_state = std::make_unique<State>(*new_grid);
   new_state->clock = state->clock;
+  new_state->parameters = state->parameters;
+  new_state->tallies = state->tallies;
+  new_state->spectrum = Field(*new_grid, state->spectrum.parities());
   std::vector<const Field*> fields;
   State::for_each_field(*state, [&](auto /*name*/, const Field& field) { fields.push_back(&field); });
   auto old = fields.begin();
-  State::for_each_field(*new_state, [&](auto /*name*/, Field& field) { redistribute(**old++, field); });
+  State::for_each_field(*new_state, [&](auto /*name*/, Field& field) {
+    if (field.components() > 0) redistribute(**old, field);
+    ++old;
+  });
   redistribute(*grid, state->particles, *new_grid, new_state->particles);
   redistribute(*grid, state->coarse, *new_grid, new_state->coarse);
   state = std::move(new_state);
@@ -76,28 +95,82 @@ void Simulation::Parts::balance() {
   make_scheme();
 }
 
+void Simulation::Parts::change_method(const control::Choice& choice) {
+  const auto scope = timers.scope(Phase::resampling);
+  scheme.reset();
+  config.run.method = choice.method;
+  hand_over(config, *physics, *state, timers);
+  make_scheme();
+  news.push_back(fmt::format("At t = {:g} the method changes to {}: {}.", state->clock.time,
+                             name_of(choice.method), choice.reason));
+}
+
+/// Returns false if the fluid has turned negative and another method may take over. It is then as it was
+/// before.
+bool Simulation::Parts::try_step(double target, unsigned flags) {
+  Clock& clock = state->clock;
+  const control::Stride stride = control::next_stride(clock, target, longest_step(now()));
+  std::optional<Field> fluid_before;
+  if (is_automatic() && clock.method == Method::hdp) fluid_before = state->fluid;
+  const double collisions = census.peaks.collision_rate * stride.dt;
+  Census::Events events = scheme->step(stride, now());
+  const Clock before = clock;
+  ++clock.step;
+  clock.dt = stride.dt;
+  clock.time = stride.arrives ? target : clock.time + stride.dt;
+
+  const auto scope = timers.scope(Phase::census);
+  events.flags = flags;
+  census = take_census(config, *physics, *state, events);
+  clock.resampled_cells = census.events.resampled_cells;
+  clock.supplied_energy = census.totals.supplied_energy;
+  clock.collisions += collisions;
+  clock.particle_steps += census.signed_count() + census.totals.coarse;
+  if (census.events.bad_cell == Census::no_cell) return true;
+
+  physics->check();
+  if (fluid_before) {
+    clock = before;
+    state->fluid = *fluid_before;
+    physics->solve(state->fluid, state->potential);
+    return false;
+  }
+  const Index3 cell = config.grid.cell(census.events.bad_cell);
+  throw RunError(fmt::format(
+      "step {} (t = {:g}), cell ({}): the density or the temperature has turned negative or non-finite. "
+      "Try more particles, a shorter time.step, or run.method = {}",
+      clock.step, clock.time, fmt::join(cell.begin(), cell.begin() + config.grid.dimensions, ", "),
+      is_automatic() ? "pic" : "auto"));
+}
+
 void Simulation::Parts::advise() {
-  for (control::Advice& advice : control::advise(now())) {
+  for (control::Advice& advice : control::advise(now(), first)) {
     if (advised.insert(advice.topic).second) warnings.push_back(std::move(advice.text));
   }
 }
 
 Simulation::Simulation(const Config& config, MPI_Comm comm) : parts_(std::make_unique<Parts>(config, comm)) {
-  const auto scope = parts_->timers.scope(Phase::setup);
   Parts& p = *parts_;
-  const Outlook outlook = start_fluid(p.config, *p.physics, *p.state);
+  const auto scope = p.timers.scope(Phase::setup);
+  const Plan plan = start_fluid(config, *p.physics, *p.state);
+  p.config.run.method = plan.config.run.method;
+  p.warnings = plan.warnings;
   p.census = take_census(p.config, *p.physics, *p.state);
   check_step(p.now());
-  start_particles(p.config, *p.physics, outlook, *p.state);
-  parts_->make_scheme();
+  start_particles(plan, *p.physics, *p.state);
+  p.make_scheme();
+  p.first = p.census.totals;
 }
 
 Simulation::Simulation(const Config& config, MPI_Comm comm,
                        const std::function<void(const Grid&, State&)>& restore)
     : parts_(std::make_unique<Parts>(config, comm)) {
-  const auto scope = parts_->timers.scope(Phase::setup);
-  restore(*parts_->grid, *parts_->state);
-  parts_->make_scheme();
+  Parts& p = *parts_;
+  const auto scope = p.timers.scope(Phase::setup);
+  restore(*p.grid, *p.state);
+  if (!p.is_automatic()) p.state->clock.method = config.run.method;
+  p.make_scheme();
+  p.first = p.census.totals;
 }
 
 Simulation::~Simulation() = default;
@@ -107,29 +180,10 @@ unsigned Simulation::step(double target, unsigned flags) {
   if (!(target > time()))
     throw InputError(fmt::format("cannot step to t = {:g} from t = {:g}", target, time()));
   p.balance();
-
-  Clock& clock = p.state->clock;
-  const control::Stride stride = control::next_stride(clock, target, longest_step(p.now()));
-  Census::Events events = p.scheme->step(stride, p.now());
-  ++clock.step;
-  clock.dt = stride.dt;
-  clock.time = stride.arrives ? target : clock.time + stride.dt;
-
-  const auto scope = p.timers.scope(Phase::census);
-  events.flags = flags;
-  p.census = take_census(p.config, *p.physics, *p.state, events);
-  clock.resampled_cells = p.census.events.resampled_cells;
-  clock.supplied_energy = p.census.totals.supplied_energy;
-  clock.particle_steps += p.census.signed_count() + p.census.totals.coarse;
-  if (p.census.events.bad_cell != Census::no_cell) {
-    p.physics->check();
-    const Index3 cell = p.config.grid.cell(p.census.events.bad_cell);
-    throw RunError(fmt::format(
-        "step {} (t = {:g}), cell ({}): the density or the temperature has turned negative or non-finite. "
-        "Try more "
-        "particles, a shorter time.step, or run.method = pic",
-        clock.step, clock.time, fmt::join(cell.begin(), cell.begin() + p.config.grid.dimensions, ", ")));
-  }
+  if (const auto choice = p.is_automatic() ? change_of_method(p.now()) : std::nullopt)
+    p.change_method(*choice);
+  while (!p.try_step(target, flags))
+    p.change_method({Method::pic, "the fluid can no longer hold a temperature"});
   p.advise();
   return p.census.events.flags;
 }
@@ -145,13 +199,16 @@ Observables Simulation::observe() {
     const Vec3 force = gradient(grid(), state().potential[0] + cell.at);
     write<3>({0 - force[0], 0 - force[1], 0 - force[2]}, observables.electric_field, cell.at);
   }
+  tally_noise(observables, parts_->scheme->noise(), *parts_->state);
   return observables;
 }
 
 const Totals& Simulation::totals() const { return parts_->census.totals; }
 const Grid& Simulation::grid() const { return *parts_->grid; }
 const State& Simulation::state() const { return *parts_->state; }
-const Config& Simulation::config() const { return parts_->config; }
+const Config& Simulation::config() const { return parts_->given; }
+Noise Simulation::noise() const { return noise_of(state()); }
+std::vector<std::string> Simulation::take_news() { return std::exchange(parts_->news, {}); }
 Timers& Simulation::timers() { return parts_->timers; }
 std::vector<std::string> Simulation::take_warnings() { return std::exchange(parts_->warnings, {}); }
 

@@ -23,6 +23,7 @@ State::State(const Grid& grid)
       carry(grid, std::vector<unsigned>(13, even)),
       smoothing(grid, {even}),
       particles(empty_species(grid)),
-      coarse(empty_species(grid)) {}
+      coarse(empty_species(grid)),
+      spectrum(grid, {}) {}
 
 }  // namespace devia

@@ -59,6 +59,21 @@ double total(const std::vector<Bell>& bells, const Vec3& v) {
 
 }  // namespace
 
+void load_at_random(const Patch& patch, double density, Random& random, Particles& particles) {
+  for (const Gaussian& g : patch.populations) {
+    // Exponential gaps make the count Poisson's.
+    for (double room = g.density / density; (room += std::log(random.uniform())) > 0;) {
+      QuietPoint point{};
+      std::array<float, 3> velocity{};
+      for (int a = 0; a < 3; ++a) {
+        velocity[a] = static_cast<float>(g.velocity[a] + std::sqrt(g.temperature[a]) * random.normal());
+        point.offset[a] = random.offset();
+      }
+      particles.add(velocity, offsets(patch, point));
+    }
+  }
+}
+
 double deviation_mass(const Patch& patch) {
   double mass = 0;
   for (const Gaussian& g : patch.populations)

@@ -24,6 +24,9 @@ class Loader {
   Particles scratch_;
 };
 
+/// Particles from f, each drawn by itself, in a number that is random too.
+void load_at_random(const Patch& patch, double density, Random& random, Particles& particles);
+
 /// About ∫|f − M| dv.
 double deviation_mass(const Patch& patch);
 

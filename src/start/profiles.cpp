@@ -1,6 +1,7 @@
 #include "start/profiles.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -57,17 +58,10 @@ Closure closure_of(const std::vector<Gaussian>& populations, const Maxwellian& m
 
 }  // namespace
 
-double Gaussian::distance(const Maxwellian& m) const {
-  double squared = 0;
-  for (int a = 0; a < 3; ++a) {
-    squared += square(velocity[a] - m.velocity[a]) / m.temperature +
-               square(std::log(temperature[a] / m.temperature)) / 2;
-  }
-  return std::sqrt(squared);
-}
-
-Profiles::Profiles(const Config& config)
-    : config_(config), patches_{Patch{{0, 0, 0}, {1, 1, 1}, {}, {}, {}}} {
+Profiles::Profiles(const Config& config, double particle_density)
+    : config_(config),
+      patches_{Patch{{0, 0, 0}, {1, 1, 1}, {}, {}, {}}},
+      particle_density_(particle_density) {
   for (int a = 0; a < config.grid.dimensions; ++a) {
     if (std::ranges::none_of(config.initial, [&](const Population& p) { return depends_on(p, a); })) continue;
     for (std::size_t k = 0, count = patches_.size(); k < count; ++k) {
@@ -80,12 +74,14 @@ Profiles::Profiles(const Config& config)
 
 bool Profiles::deviates() const {
   const auto& temperature = config_.initial.front().temperature;
-  return config_.initial.size() > 1 || temperature[0].text() != temperature[1].text() ||
-         temperature[0].text() != temperature[2].text();
+  return particle_density_ > 0 || config_.initial.size() > 1 ||
+         temperature[0].text() != temperature[1].text() || temperature[0].text() != temperature[2].text();
 }
 
 const std::vector<Patch>& Profiles::patches(const Cell& cell) {
   const double gauss = 2 / std::sqrt(3.0);  // takes the middle of a half to its Gauss point
+  std::optional<Random> random;
+  if (particle_density_ > 0) random.emplace(config_.run.seed, 1, cell.number, Purpose::start);
   for (Patch& patch : patches_) {
     Vec3 position{};
     for (int a = 0; a < config_.grid.dimensions; ++a) {
@@ -93,14 +89,35 @@ const std::vector<Patch>& Profiles::patches(const Cell& cell) {
                     config_.grid.spacing(a);
     }
     evaluate(position, patch);
+    if (random) add_shot_noise(patch, *random);
     patch.maxwellian = maxwellian_of(patch.populations);
     patch.closure = closure_of(patch.populations, patch.maxwellian);
   }
   return patches_;
 }
 
+const std::vector<Gaussian>& Profiles::at(const Vec3& position) {
+  evaluate(position, point_);
+  return point_.populations;
+}
+
+/// The scatter of each population's density, drift and temperatures, were they measured from its particles.
+void Profiles::add_shot_noise(Patch& patch, Random& random) const {
+  for (Gaussian& g : patch.populations) {
+    const double count = g.density / (particle_density_ * static_cast<double>(patches_.size()));
+    const double scatter = 1 / std::sqrt(std::max(count, 4.0));
+    const auto factor = [&](double sigma) { return std::exp(sigma * (random.normal() - sigma / 2)); };
+    g.density *= factor(scatter);
+    for (int a = 0; a < 3; ++a) {
+      g.velocity[a] += scatter * std::sqrt(g.temperature[a]) * random.normal();
+      g.temperature[a] *= factor(std::sqrt(2.0) * scatter);
+    }
+  }
+}
+
 void Profiles::evaluate(const Vec3& position, Patch& patch) const {
   patch.populations.clear();
+  patch.sources.clear();
   for (const Population& population : config_.initial) {
     const std::string& section = population.section;
     Gaussian g{population.density(position), {}, {}};
@@ -119,6 +136,7 @@ void Profiles::evaluate(const Vec3& position, Patch& patch) const {
       }
     }
     patch.populations.push_back(g);
+    patch.sources.push_back(&population - config_.initial.data());
   }
   if (patch.populations.empty()) refuse(config_, config_.initial.front().section + ".density", 0, position);
 }

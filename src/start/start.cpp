@@ -1,5 +1,7 @@
 #include "start/start.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -9,6 +11,7 @@
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/velocity/low_moments.hpp"
+#include "start/lattice.hpp"
 #include "start/loading.hpp"
 
 namespace devia {
@@ -80,20 +83,30 @@ void load_pic(const Config& config, Profiles& profiles, Loader& loader, State& s
     auto turn = static_cast<double>(cell.number * patches.size());
     for (const Patch& patch : patches) {
       const double dither = std::fmod(++turn * std::numbers::phi, 1.0);
-      loader.load_whole(patch, density * static_cast<double>(patches.size()), dither, random, particles);
+      const double in_patch = density * static_cast<double>(patches.size());
+      if (config.particles.loading == Loading::random) {
+        load_at_random(patch, in_patch, random, particles);
+      } else {
+        loader.load_whole(patch, in_patch, dither, random, particles);
+      }
     }
   }
 }
 
-}  // namespace
+/// What one particle adds to a cell, if the profiles are to have its shot noise; else 0.
+double shot_density(const Config& config, const Clock& clock) {
+  const bool wanted = config.particles.loading == Loading::random && config.run.method == Method::hdp;
+  return wanted ? clock.mean_density / config.particles.per_cell : 0;
+}
 
-Outlook start_fluid(const Config& config, const Physics& physics, State& state) {
+/// Fills in the fluid and its closure. Returns the masses of f and of f − M.
+std::array<double, 2> load_fluid(const Config& config, Profiles profiles, State& state) {
   const Grid& grid = state.fluid.grid();
-  physics.check();
-  Profiles profiles(config);
   const bool deviates = profiles.deviates();
   std::vector<double> densities(grid.cells().size());
   std::vector<double> deviations(grid.cells().size());
+  state.fluid = fluid_field(grid);
+  state.closure = closure_field(grid);
   together(grid.comm(), [&] {
     for (const Cell& cell : grid.cells()) {
       const auto& patches = profiles.patches(cell);
@@ -108,25 +121,78 @@ Outlook start_fluid(const Config& config, const Physics& physics, State& state) 
       densities[cell.local] = state.fluid[0][cell.at];
     }
   });
+  state.fluid.fill_halo();
   const double volume = config.grid.cell_volume();
-  const double mass = exact_sum(densities, grid.comm()) * volume;
-  state.clock.mean_density = mass / (volume * static_cast<double>(config.grid.cell_count()));
-
-  const Census census = take_census(config, physics, state);
-  Outlook outlook{mass, 0};
-  if (config.run.method == Method::hdp) {
-    state.fluid.fill_halo();
-    for (const Cell& cell : grid.cells())
-      densities[cell.local] = fed_density(config, physics, state, cell, census.coming_shear);
-    outlook = {exact_sum(deviations, grid.comm()) * volume, exact_sum(densities, grid.comm()) * volume};
-  }
-  start_weight(config, physics, census, outlook.mass(), state.clock);
-  return outlook;
+  return {exact_sum(densities, grid.comm()) * volume, exact_sum(deviations, grid.comm()) * volume};
 }
 
-void start_particles(const Config& config, const Physics& physics, const Outlook& outlook, State& state) {
+double fed_mass(const Config& config, const Physics& physics, const State& state) {
   const Grid& grid = state.fluid.grid();
-  Profiles profiles(config);
+  const double coming_shear = take_census(config, physics, state).coming_shear;
+  std::vector<double> densities;
+  for (const Cell& cell : grid.cells())
+    densities.push_back(fed_density(config, physics, state, cell, coming_shear));
+  return exact_sum(densities, grid.comm()) * config.grid.cell_volume();
+}
+
+std::vector<std::string> warnings_of(const Plan& plan, const Physics& physics, const Census& census) {
+  const Config& config = plan.config;
+  const Survey& survey = plan.survey;
+  std::vector<std::string> warnings;
+  bool humps = false;
+  for (int a = 0; a < 3; ++a) humps |= resolves(config.grid, a) && survey.has_humps(a);
+  if (humps && survey.uniform && census.coming_shear == 0 && config.particles.loading == Loading::quiet &&
+      physics.field().plasma_frequency(survey.mean.density) > 0) {
+    warnings.emplace_back(
+        "the plasma is uniform and the start is quiet, so nothing seeds an instability of its beams. Set "
+        "particles.loading = random, or give a density a small ripple");
+  }
+  if (config.run.method == Method::pic && survey.regime.debye_lengths > control::widest_cell_for_pic) {
+    warnings.push_back(
+        fmt::format("a cell is {:.3g} Debye lengths wide, so pic will heat the plasma. Raise grid.cells, or "
+                    "try run.method = auto",
+                    survey.regime.debye_lengths));
+  }
+  return warnings;
+}
+
+}  // namespace
+
+Plan start_fluid(const Config& config, Physics& physics, State& state) {
+  physics.check();
+  Clock& clock = state.clock;
+  Plan plan{config, "", {}, {}};
+  Method& method = plan.config.run.method;
+  const auto [mass, deviation] = load_fluid(config, Profiles(config), state);
+  clock.mean_density = mass / (config.grid.cell_volume() * static_cast<double>(config.grid.cell_count()));
+  if (method != Method::hdp || config.initial.size() > 1) plan.survey = take_survey(config, physics, state);
+  clock.streaming_rate = plan.survey.regime.streaming_rate;
+  if (method == Method::automatic || method == Method::hdp) plan.fed_mass = fed_mass(config, physics, state);
+  if (method == Method::automatic) {
+    plan.survey.regime.stirring = plan.fed_mass / mass;
+    const control::Choice choice = choose_method(plan.survey.regime);
+    method = choice.method;
+    plan.reason = choice.reason;
+  }
+  clock.method = method;
+
+  plan.initial_mass = method == Method::hdp ? deviation : mass;
+  if (method != Method::hdp) plan.fed_mass = 0;
+  if (const double shot = shot_density(plan.config, clock); shot > 0) {
+    plan.initial_mass = load_fluid(config, Profiles(config, shot), state)[1];
+    plan.fed_mass = fed_mass(config, physics, state);
+  }
+  const Census census = take_census(plan.config, physics, state);
+  start_weight(plan.config, physics, census, plan.mass(), clock);
+  plan.warnings = warnings_of(plan, physics, census);
+  return plan;
+}
+
+void start_particles(const Plan& plan, const Physics& physics, State& state) {
+  const Config& config = plan.config;
+  const Grid& grid = state.fluid.grid();
+  if (config.run.method == Method::markers) return load_markers(config, plan.survey, state);
+  Profiles profiles(config, shot_density(config, state.clock));
   Loader loader(config.run.seed, grid.dimensions());
   if (config.run.method == Method::pic)
     return together(grid.comm(), [&] { load_pic(config, profiles, loader, state); });
@@ -134,12 +200,11 @@ void start_particles(const Config& config, const Physics& physics, const Outlook
 
   together(grid.comm(), [&] { load_signed(config, profiles, loader, state); });
   if (config.particles.weight) return;
-  // The outlook was rough. To load again keeps the start quiet, which thinning would not.
+  // The plan was rough. To load again keeps the start quiet, which thinning would not.
   const Census census = take_census(config, physics, state);
-  const double mass = static_cast<double>(census.signed_count()) * state.clock.weight + outlook.fed;
-  if (std::abs(mass - outlook.mass()) < control::reload_miss * outlook.mass()) return;
-  start_weight(config, physics, census, std::max(mass, control::least_reloaded * outlook.mass()),
-               state.clock);
+  const double mass = static_cast<double>(census.signed_count()) * state.clock.weight + plan.fed_mass;
+  if (std::abs(mass - plan.mass()) < control::reload_miss * plan.mass()) return;
+  start_weight(config, physics, census, std::max(mass, control::least_reloaded * plan.mass()), state.clock);
   together(grid.comm(), [&] { load_signed(config, profiles, loader, state); });
 }
 

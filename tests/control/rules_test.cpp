@@ -201,13 +201,14 @@ TEST_F(Rules, PartnersAreRenewedWhenOldOrShort) {
 }
 
 TEST_F(Rules, AdviceNamesWhatIsAmiss) {
-  EXPECT_THAT(advise(now()), IsEmpty());
+  EXPECT_THAT(advise(now(), census.totals), IsEmpty());
   clock.weight = 8e-4;
-  EXPECT_THAT(advise(now()), ElementsAre(Field(&Advice::topic, "method")));
+  EXPECT_THAT(advise(now(), census.totals), ElementsAre(Field(&Advice::topic, "method")));
   config.run.method = Method::pic;
-  EXPECT_THAT(advise(now()), IsEmpty());
+  EXPECT_THAT(advise(now(), census.totals), IsEmpty());
   census.peaks.collision_rate = 30;
-  EXPECT_THAT(advise(now()), ElementsAre(Field(&Advice::text, testing::HasSubstr("viscosity"))));
+  EXPECT_THAT(advise(now(), census.totals),
+              ElementsAre(Field(&Advice::text, testing::HasSubstr("viscosity"))));
 }
 
 }  // namespace

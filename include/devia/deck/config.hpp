@@ -12,13 +12,17 @@
 
 namespace devia {
 
-enum class Method { hdp, pic };
+enum class Method { hdp, pic, automatic, markers, harmonics };
+enum class Loading { quiet, random };
 enum class Boundary { periodic, reflecting };
 enum class FieldSolver { automatic, fft, multigrid };
 enum class CollisionModel { none, landau, bgk };
 enum class Kernel { automatic, langevin, fixed_angle, takizuka_abe, nanbu };
 enum class BgkScheme { exponential, forward_euler, backward_euler };
 enum class ResamplingBasis { automatic, burnett, fourier };
+
+/// As a deck spells it.
+std::string name_of(Method method);
 
 /// The box. An axis beyond `dimensions` has one periodic cell of length 1.
 struct Box {
@@ -52,7 +56,7 @@ struct Population {
 /// A validated deck. An empty optional stands for `auto` or `none`.
 struct Config {
   struct Run {
-    Method method = Method::hdp;
+    Method method = Method::automatic;
     std::uint64_t seed = 1;
     std::optional<double> wall_time;  ///< seconds
     bool balance = true;              ///< move the ranks' ranges by cost
@@ -79,6 +83,7 @@ struct Config {
     std::optional<double> weight;
     double per_cell = 4000;
     std::optional<double> coarse_ratio;
+    Loading loading = Loading::quiet;
   } particles;
   struct Resampling {
     ResamplingBasis basis = ResamplingBasis::automatic;

@@ -7,6 +7,7 @@
 
 #include "devia/core/timers.hpp"
 #include "devia/core/vec3.hpp"
+#include "devia/scheme/observables.hpp"
 
 namespace devia {
 
@@ -31,6 +32,8 @@ struct Summary {
   int ranks = 1;
   std::string simd;
   Cost cost;
+  std::string method{};
+  Noise noise{};
 };
 
 /// Replaces the file in one move. Throws std::system_error.

@@ -16,7 +16,7 @@ struct Leavers;
 /// up by the number of the cell that they came from, so a cell's order does not depend on the ranks.
 class Migration {
  public:
-  /// Collective. The species must outlive it.
+  /// Collective. The species must outlive it, and have the same streams.
   Migration(const Grid& grid, std::vector<Species*> species);
   Migration(const Migration&) = delete;
   Migration& operator=(const Migration&) = delete;
@@ -35,6 +35,7 @@ class Migration {
 
  private:
   struct Route;
+  int streams() const;
   Route route(const Cell& cell, const std::array<Count, 3>& shift) const;
   float* open_packet(const Cell& cell, const Route& route, unsigned species, std::size_t count);
   void reflect(const Route& route, float* streams, std::size_t count) const;

@@ -12,16 +12,20 @@ namespace devia {
 
 /// The particles of one cell, as a structure of float32 arrays, or streams: the three components of
 /// the velocity, then the offset inside the cell along each axis of the box, in [0, 1). The sign bit of
-/// the x offset is the particle's sign.
+/// the x offset is the particle's sign. Markers are positive, and have two more streams.
 class Particles {
  public:
   /// Floats that a kernel may read or write past the capacity of each stream: one vector of the widest kind.
   static constexpr std::size_t slack = 16;
 
-  explicit Particles(int dimensions) : dimensions_(dimensions) {}
+  static constexpr int most_streams = 8;
+
+  explicit Particles(int dimensions, bool markers = false)
+      : dimensions_(dimensions), streams_(3 + dimensions + (markers ? 2 : 0)) {}
 
   int dimensions() const { return dimensions_; }
-  int streams() const { return 3 + dimensions_; }
+  int streams() const { return streams_; }
+  bool are_markers() const { return streams_ > 3 + dimensions_; }
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   std::size_t capacity() const { return pitch_ == 0 ? 0 : pitch_ - slack; }
@@ -33,6 +37,12 @@ class Particles {
   float* offset(int axis) { return stream(3 + axis); }
   const float* offset(int axis) const { return stream(3 + axis); }
   bool negative(std::size_t i) const { return std::signbit(offset(0)[i]); }
+  /// Of a marker: its volume in phase space times f less the background, in units of the weight.
+  float* deviation() { return stream(3 + dimensions_); }
+  const float* deviation() const { return stream(3 + dimensions_); }
+  /// Of a marker: the logarithm of that volume.
+  float* log_volume() { return stream(4 + dimensions_); }
+  const float* log_volume() const { return stream(4 + dimensions_); }
 
   /// Makes room for `count` particles in all, with a little to spare.
   void reserve(std::size_t count) {
@@ -59,10 +69,14 @@ class Particles {
   std::uint32_t size_ = 0;
   std::uint32_t pitch_ = 0;
   int dimensions_;
+  int streams_;
 };
 
 /// All particles of one kind on this rank, by Cell::local.
 using Species = std::vector<Particles>;
+
+/// Empties a species, and readies it for markers or for plain particles.
+void reset(Species& species, bool markers = false);
 
 /// For a loop over the cells: starts to fetch one that is soon to come. Small cells lie scattered in memory,
 /// where the CPU cannot foresee them.

@@ -28,12 +28,12 @@ struct Leavers {
 
   /// One that went further than the next cell.
   struct Flier {
-    std::array<float, 6> values;
+    std::array<float, Particles::most_streams> values;
     Vec3 shift;  ///< in cells
   };
 
   std::size_t count = 0;
-  std::array<std::array<float, pitch>, 6> streams;
+  std::array<std::array<float, pitch>, Particles::most_streams> streams;
   std::array<float, pitch> direction;  ///< Σ 3^a (shift_a + 1)
   std::vector<Flier> fliers;
 };

@@ -22,13 +22,20 @@ struct Observables {
   Field stress;  ///< traceless: xx, xy, xz, yy, yz, zz
 };
 
+/// A run's own estimate of its noise over that quantity's variation, in L2 over all cells and snapshots so
+/// far. It is 0 for a quantity that does not vary.
+struct Noise {
+  double electric_field = 0;
+  double heat_flux = 0;
+};
+
 /// Sums over the whole box, the same on every rank.
 struct Totals {
   double mass = 0;
   Vec3 momentum{};
   double kinetic_energy = 0;
   double field_energy = 0;
-  Count positive = 0;  ///< all particles of `pic` count as positive
+  Count positive = 0;  ///< markers and the particles of `pic` count as positive
   Count negative = 0;
   Count coarse = 0;
   double supplied_energy = 0;  ///< from outside, since t = 0

@@ -17,10 +17,13 @@ namespace devia {
 
 /// What a run will need, found from the deck without making a particle.
 struct Forecast {
-  double step = 0;       ///< the longest step at t = 0
-  double weight = 0;     ///< of one particle at t = 0
-  double particles = 0;  ///< expected once the run is under way, of all kinds, on all ranks
-  double bytes = 0;      ///< of memory, on all ranks
+  double step = 0;                    ///< the longest step at t = 0
+  double weight = 0;                  ///< of one particle at t = 0
+  double particles = 0;               ///< expected once the run is under way, of all kinds, on all ranks
+  double bytes = 0;                   ///< of memory, on all ranks
+  Method method = Method::hdp;        ///< at t = 0
+  std::string reason;                 ///< why `auto` takes it
+  std::vector<std::string> warnings;  ///< about the initial state
 };
 
 /// Collective. Throws InputError for an initial state that is not finite and positive, an unstable
@@ -53,6 +56,10 @@ class Simulation {
   /// The fields at t = 0, or right after the step that reached a target.
   Observables observe();
   const Totals& totals() const;
+  /// Over the times that have been observed.
+  Noise noise() const;
+  /// The method in use, which `auto` may change in any step.
+  Method method() const { return state().clock.method; }
   double time() const { return state().clock.time; }
 
   /// A step may move cells between ranks, which replaces both of these.
@@ -63,6 +70,8 @@ class Simulation {
   Timers& timers();
   /// Advice to the user that has come up since the last call; the same on every rank.
   std::vector<std::string> take_warnings();
+  /// Likewise, each change of method, with its reason.
+  std::vector<std::string> take_news();
 
  private:
   struct Parts;

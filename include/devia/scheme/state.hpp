@@ -21,6 +21,11 @@ struct Clock {
   Count resampled_cells = 0;    ///< in the last step
   Count particle_steps = 0;     ///< of all kinds, since t = 0
   double supplied_energy = 0;   ///< from outside, since t = 0
+  Method method = Method::hdp;  ///< in use now; never `automatic`
+  double streaming_rate = 0;    ///< at which a thermal particle crosses a radian of the initial profiles
+  double collisions = 0;        ///< collision times since t = 0, in the most collisional cell
+  double uncovered = 0;         ///< the share of the plasma that collisions have sent where no markers are
+  double signal = 0;            ///< about the mass of f_d without its noise, lately
 
   /// Calls visit(name, member) for each member.
   template <class Self, class Visit>
@@ -39,6 +44,11 @@ struct Clock {
     visit("resampled_cells", self.resampled_cells);
     visit("particle_steps", self.particle_steps);
     visit("supplied_energy", self.supplied_energy);
+    visit("method", self.method);
+    visit("streaming_rate", self.streaming_rate);
+    visit("collisions", self.collisions);
+    visit("uncovered", self.uncovered);
+    visit("signal", self.signal);
   }
 };
 
@@ -54,8 +64,18 @@ struct State {
   Field handover;     ///< the rate at which the last but one closure fed momentum and energy to M
   Field carry;        ///< low moments of f_d that no particle carries yet
   Field smoothing;    ///< collision times that have passed in each cell since it was resampled
-  Species particles;  ///< the signed particles, or those of `pic`
-  Species coarse;
+  Species particles;  ///< the signed particles, the markers, or those of `pic`
+  Species coarse;     ///< partners for collisions, or the fewer markers that measure the noise
+  Field spectrum;     ///< f_d of a method that keeps it on the grid, with any number of components
+  std::vector<double> parameters;  ///< of the method in use; the same on every rank
+  std::vector<double> tallies;     ///< sums over the snapshots, of signal and noise; the same on every rank
+
+  /// Calls visit(name, member) for each list of numbers.
+  template <class Self, class Visit>
+  static void for_each_list(Self& self, Visit&& visit) {
+    visit("parameters", self.parameters);
+    visit("tallies", self.tallies);
+  }
 
   /// Calls visit(name, member) for each Field.
   template <class Self, class Visit>
@@ -67,6 +87,7 @@ struct State {
     visit("handover", self.handover);
     visit("carry", self.carry);
     visit("smoothing", self.smoothing);
+    visit("spectrum", self.spectrum);
   }
 
   /// Calls visit(name, member) for each Species.

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "control/situation.hpp"
+
+// `run.method = auto`.
+namespace devia::control {
+
+/// What is measured of the initial state. Means are weighed by mass.
+struct Regime {
+  double decay_rate = 0;      ///< of the stress, by collisions
+  double streaming_rate = 0;  ///< the thermal speed times the profiles' wave number
+  double shape = 0;           ///< ‖f − M‖ / ‖f‖
+  double stirring = 0;        ///< the share of the mass that gradients and terms will put into f_d
+  double mach = 0;  ///< the flows that the plasma has or will get from its field, over the thermal speed
+  double debye_lengths = 0;  ///< in a cell
+};
+
+struct Choice {
+  Method method;
+  std::string reason;
+};
+
+Choice choose_method(const Regime& regime);
+
+/// The method to go on with, if the plasma has left the regime of that in use.
+std::optional<Choice> change_of_method(const Situation& now);
+
+}  // namespace devia::control
