@@ -12,6 +12,7 @@
 #include <new>
 #include <string_view>
 
+#include "core/simd_targets.hpp"
 #include "devia/core/error.hpp"
 
 namespace devia {
@@ -121,7 +122,10 @@ Failure attempt(const std::function<void()>& work, std::string& message) {
 
 }  // namespace
 
-Runtime::Runtime(const std::vector<std::string>& petsc_options) : owns_mpi_(start_mpi()) {
+Runtime::Runtime(const std::vector<std::string>& petsc_options) {
+  // Before MPI starts, because a constructor that throws would not end it.
+  if (const std::string_view simd = environment("DEVIA_SIMD"); !simd.empty()) use_simd_target(simd);
+  owns_mpi_ = start_mpi();
   PetscBool started = PETSC_FALSE;
   check_petsc(PetscInitialized(&started));
   if (started == PETSC_FALSE) {
