@@ -7,10 +7,11 @@
 #include "core/simd_targets.hpp"
 #include "devia/core/random.hpp"
 #include "devia/particles/particles.hpp"
+#include "seed.hpp"
 
 namespace devia {
 
-inline Random seeded(Count stream = 0) { return {2024, 0, stream, Purpose::start}; }
+inline Random seeded(Count stream = 0) { return {test_seed(2024), 0, stream, Purpose::start}; }
 
 /// Appends independent draws from a Gaussian, spread evenly over the cell.
 inline void add_gaussian(Particles& particles, std::size_t count, const Vec3& drift, const Vec3& temperature,

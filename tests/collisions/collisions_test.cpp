@@ -60,30 +60,44 @@ TEST(LandauOperator, GivesBraginskiisCoefficients) {
 }
 
 // Q(M + g, M + g) − Q(g, g) is the linear operator, which is found by other integrals.
-TEST(SelfCollisions, HoldTheLinearOperatorAndConserve) {
+TEST(SelfCollisions, HoldTheLinearOperator) {
   constexpr int radial = shapes[2].radial;
+  constexpr int modes = radial * 4 * 4;  // up to l = 3
   const Basis basis(shapes[2], 6);
   const SelfCollisions collisions(basis);
+  std::vector<SmallMatrix> test;
+  std::vector<SmallMatrix> field;
+  for (int l = 0; l <= 3; ++l) {
+    test.push_back(test_particle_matrix(basis, l));
+    field.push_back(field_particle_matrix(basis, l));
+  }
+  for (int mode = 1; mode < basis.size(); ++mode) {
+    Modes g{};
+    g[mode] = 0.1;
+    Modes quadratic;
+    Modes whole;
+    collisions.rate(g, quadratic);
+    g[0] = 1;
+    collisions.rate(g, whole);
+    for (int k = 0; k < modes; ++k) {
+      const int harmonic = k / radial;
+      const auto l = static_cast<int>(std::sqrt(harmonic));
+      const int row = k % radial;
+      const int column = mode % radial;
+      const double linear = k - row == mode - column ? test[l][row][column] + field[l][row][column] : 0;
+      EXPECT_NEAR(whole[k] - quadratic[k], linear * g[mode], 5e-4) << mode << " " << k;
+    }
+  }
+}
+
+TEST(SelfCollisions, Conserve) {
+  const Basis basis(shapes[2], 6);
   Random random = seeded();
   Modes g{};
   for (int k = 1; k < basis.size(); ++k) g[k] = 0.1 * random.normal();
-  Modes quadratic;
-  Modes whole;
-  collisions.rate(g, quadratic);
-  g[0] = 1;
-  collisions.rate(g, whole);
-  g[0] = 0;
-  for (int l = 0; l <= 3; ++l) {
-    const SmallMatrix test = test_particle_matrix(basis, l);
-    const SmallMatrix field = field_particle_matrix(basis, l);
-    for (int k = radial * l * l; k < radial * (l + 1) * (l + 1); ++k) {
-      double linear = 0;
-      for (int n = 0; n < radial; ++n)
-        linear += (test[k % radial][n] + field[k % radial][n]) * g[k - k % radial + n];
-      EXPECT_NEAR(whole[k] - quadratic[k], linear, 5e-4) << k;
-    }
-  }
-  for (int k = 0; k < conserved_modes; ++k) EXPECT_NEAR(basis.low(quadratic)[k], 0, 1e-4);
+  Modes rate;
+  SelfCollisions(basis).rate(g, rate);
+  for (int k = 0; k < conserved_modes; ++k) EXPECT_NEAR(basis.low(rate)[k], 0, 1e-4);
 }
 
 // The Taylor coefficient of Q between two drifting Maxwellians: a stress σ makes (3/70√π) of the traceless
@@ -124,16 +138,17 @@ TEST(Langevin, LongStepsFollowTheMomentEquations) {
   });
 }
 
+// Its steps lower ⟨v²⟩ by 0.007 and ⟨v⁴⟩ by 0.09.
 TEST(Langevin, KeepsAMaxwellianAndTakesAnySpeed) {
-  constexpr std::size_t count = 200000;
+  constexpr std::size_t count = 600000;
   Random random = seeded();
   Particles particles(1);
   add_gaussian(particles, count, {}, {1, 1, 1}, random);
   Langevin().scatter(particles, {}, 40, random);
   EXPECT_NEAR(signed_sum(particles, [](const Vec3& v) { return dot(v, v); }) / count, 3,
-              4 * std::sqrt(6.0 / count));
+              0.007 + 4 * std::sqrt(6.0 / count));
   EXPECT_NEAR(signed_sum(particles, [](const Vec3& v) { return square(dot(v, v)); }) / count, 15,
-              4 * std::sqrt(720.0 / count));
+              0.09 + 4 * std::sqrt(720.0 / count));
 
   particles.clear();
   particles.add({0, 0, 0}, {});
@@ -209,11 +224,12 @@ TEST(Binary, PartnersDragAsTheMaxwellianDoes) {
   for (const Kernel kernel : kernels) {
     Particles particles(1);
     for (std::size_t i = 0; i < count; ++i) particles.add({2, 0, 0}, {}, true);
-    BinaryCollisions{kernel, tau, 32}.scatter(particles, partners, random);
+    BinaryCollisions{kernel, tau, 128}.scatter(particles, partners, random);
     const double drag = 2 * 2 * maxwellian_diffusion(2).parallel * tau;
     const double noise = std::sqrt(2 * maxwellian_diffusion(2).parallel * tau / count);
     const double lost = 2 + signed_sum(particles, [](const Vec3& v) { return v[0]; }) / count;
-    EXPECT_NEAR(lost, drag, 4 * noise + 0.04 * drag);  // the drag changes by 2 % on the way
+    // The drag changes by 1 % on the way, and Takizuka and Abe's bias at this step is about 2.5 %.
+    EXPECT_NEAR(lost, drag, 4 * noise + 0.04 * drag);
   }
   EXPECT_EQ(signed_sum(partners, anisotropy), signed_sum(untouched, anisotropy));
 }

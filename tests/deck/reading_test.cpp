@@ -8,6 +8,7 @@
 #include "deck/keys.hpp"
 #include "decks.hpp"
 #include "devia/deck/command_line.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -199,7 +200,7 @@ TEST(Deck, SumsPopulationsInTheOrderOfTheirNames) {
 }
 
 TEST(Deck, ResolvesAnyNumberToTheSameBits) {
-  std::mt19937_64 random(1);
+  std::mt19937_64 random(test_seed(1));
   for (int n = 0; n < 100; ++n) {
     const std::string number = std::to_string(random()) + "e-" + std::to_string(random() % 200) + "/3";
     const Config first = with({"time.end=" + number, "initial.temperature=" + number}).config;

@@ -6,6 +6,7 @@
 #include "decks.hpp"
 #include "devia/deck/limits.hpp"
 #include "fuzzing.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -217,7 +218,7 @@ TEST(Fuzzing, ADamagedDeckIsRefusedOrResolvesToItself) {
   const Strings pieces{"\n",   "\r", "=", "[", "]", "\"",  "'", "#", ";",    ",",   " ", "(",
                        ")",    "?",  ":", "-", "x", "1e3", ".", "^", "\xFF", "\0"s, "−", "[initial.b]\n",
                        "max(", "<",  "&&"};
-  std::mt19937 random(1);
+  std::mt19937 random(test_seed(1));
   int accepted = 0;
   for (int n = 0; n < 3000; ++n) {
     std::string bytes = clean_deck;

@@ -11,6 +11,7 @@
 #include "field/potential_solver.hpp"
 #include "field/slab_transform.hpp"
 #include "random_boxes.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -117,7 +118,7 @@ class Option {
 };
 
 TEST(ParallelPoisson, EveryMethodSolvesTheEquationOnRandomBoxes) {
-  std::mt19937 random(2);
+  std::mt19937 random(test_seed(2));
   for (int trial = 0; trial < 30; ++trial) {
     const Box box = random_box(random, trial % 3 == 0 ? 3 : 13);
     const Grid grid(box, MPI_COMM_WORLD, random_ownership(box, random));
@@ -162,7 +163,7 @@ TEST(ParallelPoisson, ConvergesToTheContinuousSolutionAtFourthOrder) {
 }
 
 TEST(ParallelPoisson, SmallGridsGiveTheBitsOfOneRank) {
-  std::mt19937 random(3);
+  std::mt19937 random(test_seed(3));
   for (int trial = 0; trial < 20; ++trial) {
     const Box box = random_box(random, 24);
     const Grid whole(box, MPI_COMM_SELF);
@@ -177,7 +178,7 @@ TEST(ParallelPoisson, SmallGridsGiveTheBitsOfOneRank) {
 }
 
 TEST(ParallelPoisson, SlabsGiveTheSameBitsWhereverTheRangesLie) {
-  std::mt19937 random(6);
+  std::mt19937 random(test_seed(6));
   const Box box{3, {37, 32, 30}, {1, 2, 3}, {periodic, periodic, wall}};
   const Grid even_grid(box, MPI_COMM_WORLD);
   const Grid uneven_grid(box, MPI_COMM_WORLD, random_ownership(box, random));

@@ -20,7 +20,7 @@ Conserved totals(const Field& conserved, const Field& potential) {
 }
 
 TEST(ParallelFluid, ConservesToRoundOffForAnyStateAndClosure) {
-  std::mt19937 boxes(1);
+  std::mt19937 boxes(test_seed(1));
   Timers timers;
   on_each_target([&] {
     for (int trial = 0; trial < 10; ++trial) {

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "random_boxes.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -64,7 +65,7 @@ TEST(ParallelBalance, MovesNothingWhenThatWouldNotPay) {
 }
 
 TEST(ParallelBalance, RandomCostsGiveRangesThatFitAndFieldsArriveWithTheirHalo) {
-  std::mt19937 random(4);
+  std::mt19937 random(test_seed(4));
   const auto labelled = [](const Grid& grid) {
     Field field(grid, {even, odd_x, odd_y | odd_z});
     for (int c = 0; c < 3; ++c) {

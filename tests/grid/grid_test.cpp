@@ -6,6 +6,7 @@
 
 #include "devia/grid/field.hpp"
 #include "random_boxes.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -64,7 +65,7 @@ void expect_right_halo(const Grid& grid) {
 }
 
 TEST(ParallelGrid, HaloHoldsWrappedAndMirroredCellsEvenWhenWiderThanABrick) {
-  std::mt19937 random(1);
+  std::mt19937 random(test_seed(1));
   for (int trial = 0; trial < 80; ++trial) {
     const Box box = random_box(random, trial % 2 == 0 ? 4 : 13);
     expect_right_halo(Grid(box, MPI_COMM_WORLD, random_ownership(box, random)));

@@ -11,6 +11,7 @@
 #include "io/subgroup.hpp"
 #include "sample_state.hpp"
 #include "scratch.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -68,7 +69,7 @@ TEST(ParallelCheckpoint, FindsAnyFlippedBitOrLostByte) {
   };
   std::vector<std::size_t> places{
       0, 25, 40, 511, 512, 600, (1U << 20U) + 511, (1U << 20U) + 512, whole.size() - 1};
-  std::mt19937 random(1);
+  std::mt19937 random(test_seed(1));
   for (int i = 0; i < 12; ++i) places.push_back(random() % whole.size());
   for (const std::size_t place : places) {
     std::string bytes = whole;

@@ -16,6 +16,7 @@
 #include "io/hdf5.hpp"
 #include "sample_state.hpp"
 #include "scratch.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -41,6 +42,7 @@ void write_sample_snapshot(const std::filesystem::path& path, const Box& box, MP
     observables.stress[4][cell.at] = 100 * cell.index[0] + 10 * cell.index[1] + cell.index[2];
   }
   Config config;
+  config.run.method = Method::hdp;
   config.output.particles = true;
   SnapshotWriter(config).write(path, sample_state(grid, census), observables);
 }
@@ -172,7 +174,7 @@ TEST(History, GoesOnWithNoGapAndNoRepeat) {
   EXPECT_THAT(whole,
               HasSubstr("resampled_cells\n0,0.10000000000000001,0,0,0,0,0,0,1099511627776,0,0,0,0,0\n1,"));
 
-  std::mt19937 random(2);
+  std::mt19937 random(test_seed(2));
   for (int trial = 0; trial < 20; ++trial) {
     const std::string cut = whole.substr(0, 400 + random() % (whole.size() - 400));
     const Count last_whole = std::ranges::count(cut, '\n') - 2;

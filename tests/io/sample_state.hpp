@@ -9,6 +9,7 @@
 #include <string>
 
 #include "devia/scheme/state.hpp"
+#include "seed.hpp"
 
 namespace devia {
 
@@ -36,7 +37,7 @@ inline State sample_state(const Grid& grid, const Census& census) {
   Clock::for_each(state.clock, [&](const char*, auto& value) { value = ++next; });
   state.clock.lead = 0.3;
   for (const Cell& cell : grid.cells()) {
-    std::mt19937 random(cell.number + 1);
+    std::mt19937 random(test_seed(cell.number + 1));
     const auto uniform = [&] { return static_cast<float>(random() >> 8U) * 0x1p-24F; };
     State::for_each_field(state, [&](const char*, Field& field) {
       for (int c = 0; c < field.components(); ++c) field[c][cell.at] = uniform() / 3.0;

@@ -55,7 +55,7 @@ std::array<double, 8> fingerprint(const Grid& grid, const Species& species, doub
 }
 
 TEST(ParallelMigration, EachParticleArrivesAndInTheOrderOfOneRank) {
-  std::mt19937 random(3);
+  std::mt19937 random(test_seed(3));
   on_each_target([&] {
     for (int trial = 0; trial < 15; ++trial) {
       const Box box = random_box(random, 7);
@@ -108,7 +108,7 @@ TEST(ParallelMigration, AllParticlesOfOneRankFillManyMessages) {
 }
 
 TEST(ParallelWeighting, ConservesMassAndMomentum) {
-  std::mt19937 random(4);
+  std::mt19937 random(test_seed(4));
   for (int trial = 0; trial < 12; ++trial) {
     Box box = random_box(random, 7);
     const bool periodic = trial % 2 == 0;

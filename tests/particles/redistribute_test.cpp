@@ -4,6 +4,7 @@
 
 #include "devia/core/random.hpp"
 #include "random_boxes.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -12,7 +13,7 @@ namespace {
 Species populated(const Grid& grid, std::uint32_t most) {
   Species species;
   for (const Cell& cell : grid.cells()) {
-    Random random(1, 0, cell.number, Purpose::start);
+    Random random(test_seed(1), 0, cell.number, Purpose::start);
     Particles& particles = species.emplace_back(grid.dimensions());
     particles.resize(random.below(3) == 0 ? 0 : random.below(most));
     for (int s = 0; s < particles.streams(); ++s) {
@@ -39,7 +40,7 @@ void expect_arrival(const Grid& from, const Grid& to, std::uint32_t most) {
 }
 
 TEST(ParallelRedistribute, EachCellArrivesInOrder) {
-  std::mt19937 random(5);
+  std::mt19937 random(test_seed(5));
   for (int trial = 0; trial < 20; ++trial) {
     const Box box = random_box(random, 8);
     const Grid from(box, MPI_COMM_WORLD, random_ownership(box, random));

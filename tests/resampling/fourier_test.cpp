@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "resampling/fourier_series.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -13,11 +14,11 @@ namespace {
 using Complex = std::complex<double>;
 using Probe = std::function<double(const Vec3&)>;
 
-Random stream(int seed) { return {static_cast<std::uint64_t>(seed), 0, 0, Purpose::resampling}; }
+Random stream(int seed) { return {test_seed(seed), 0, 0, Purpose::resampling}; }
 
 /// A drifting, warmer Maxwellian less a unit one, with three particles of the first for two of the second.
-Particles deviation(std::size_t count) {
-  Random random = stream(0);
+Particles deviation(std::size_t count, int seed = 0) {
+  Random random = stream(seed);
   Particles particles(2);
   for (std::size_t i = 0; i < count; ++i) {
     const bool negative = i % 5 < 2;
@@ -114,24 +115,33 @@ TEST(FourierResampler, KeepsEachModeInTheMeanWithLittleNoise) {
   }
 }
 
+// In units of √N, the noise of v_z, v² and v_x v² is 1.3, 6 and 10 anyway. Resampling moves them by 0.12, 0.4
+// and 4.7, so the last is held in the mean of several trials.
 TEST(FourierResampler, CancelsPairsKeepsMomentsAndFillsTheCellEvenly) {
-  const Particles old = deviation(200000);
-  Random random = stream(1);
-  Particles fresh(2);
-  FourierResampler(30).resample(old, 1, random, fresh);
-  EXPECT_LT(fresh.size(), 0.65 * old.size());
-  // Each moment moves by less than the noise that it has anyway, √(N⟨φ²⟩).
-  const std::vector<std::pair<Probe, double>> moments{{[](const Vec3& v) { return v[2]; }, 1},
-                                                      {[](const Vec3& v) { return dot(v, v); }, 4},
-                                                      {[](const Vec3& v) { return v[0] * dot(v, v); }, 6}};
-  for (const auto& [probe, size] : moments) {
-    EXPECT_NEAR(total(fresh, probe), total(old, probe), size * std::sqrt(old.size()));
+  constexpr int trials = 12;
+  FourierResampler resampler(30);
+  double energy_flux = 0;
+  std::array<double, 2> surplus{};
+  for (int trial = 0; trial < trials; ++trial) {
+    const Particles old = deviation(200000, trial);
+    Random random = stream(trials + trial);
+    Particles fresh(2);
+    resampler.resample(old, 1, random, fresh);
+    EXPECT_LT(fresh.size(), 0.65 * old.size());
+    const auto change = [&](const Probe& probe) {
+      return (total(fresh, probe) - total(old, probe)) / std::sqrt(old.size());
+    };
+    EXPECT_NEAR(change([](const Vec3& v) { return v[2]; }), 0, 0.6);
+    EXPECT_NEAR(change([](const Vec3& v) { return dot(v, v); }), 0, 2);
+    energy_flux += change([](const Vec3& v) { return v[0] * dot(v, v); }) / trials;
+    for (int a = 0; a < 2; ++a) {
+      const auto low = std::count_if(fresh.offset(a), fresh.offset(a) + fresh.size(),
+                                     [](float offset) { return std::abs(offset) < 0.25F; });
+      surplus[a] += (low - 0.25 * fresh.size()) / std::sqrt(trials * fresh.size());
+    }
   }
-  for (int a = 0; a < 2; ++a) {
-    const auto low = std::count_if(fresh.offset(a), fresh.offset(a) + fresh.size(),
-                                   [](float offset) { return std::abs(offset) < 0.25F; });
-    EXPECT_NEAR(low, 0.25 * fresh.size(), 2 * std::sqrt(fresh.size()));
-  }
+  EXPECT_NEAR(energy_flux, 0, 6);
+  for (const double along_axis : surplus) EXPECT_NEAR(along_axis, 0, 2);
 }
 
 TEST(FourierResampler, AppendsAndDoesNotDependOnEarlierCalls) {

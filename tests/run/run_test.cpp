@@ -13,6 +13,7 @@
 #include "run/slurm.hpp"
 #include "run/stop.hpp"
 #include "scratch.hpp"
+#include "seed.hpp"
 
 namespace devia {
 namespace {
@@ -41,7 +42,7 @@ TEST(Schedule, SnapshotsFallOnMultiplesAndTheEnd) {
 }
 
 TEST(Schedule, AnyEndInEqualPartsHasNoSliver) {
-  std::mt19937 random(3);
+  std::mt19937 random(test_seed(3));
   for (int trial = 0; trial < 500; ++trial) {
     const double end = std::exp(std::uniform_real_distribution(-20.0, 20.0)(random));
     const int parts = std::uniform_int_distribution(1, 200)(random);
@@ -130,6 +131,7 @@ TEST(Memory, AGrowingRunIsStoppedBeforeItIsFull) {
 
 Config config_with(const std::vector<std::string>& overrides) {
   return parse_deck(
+             "[run]\nmethod = hdp\n"
              "[grid]\ncells = 8\nlength = 4*pi\n[time]\nend = 1\n[initial]\ndensity = 1 + 0.1*sin(x)\n",
              "a.ini", overrides)
       .config;

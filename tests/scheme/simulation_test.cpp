@@ -12,8 +12,10 @@ namespace {
 
 using Overrides = std::vector<std::string>;
 
-Config wave(const Overrides& overrides) {
+Config wave(Overrides overrides) {
+  overrides.push_back("run.seed=" + std::to_string(test_seed(1)));
   return parse_deck(
+             "[run]\nmethod = hdp\n"
              "[grid]\ncells = 13\nlength = 2*pi\n[time]\nend = 1\n[initial]\ndensity = 1 + 0.2*cos(x)\n"
              "[collisions]\nmodel = landau\ncoefficient = 20\n[particles]\nper_cell = 300\n",
              "wave.ini", overrides)
@@ -66,12 +68,21 @@ TEST(ParallelSimulation, GivesTheBitsOfOneRankAndConserves) {
 }
 
 TEST(ParallelSimulation, AnEquilibriumStaysEmpty) {
-  for (const char* density : {"initial.density=2", "initial.density=1 + 1e-15*sin(1000*x)"}) {
-    Simulation simulation(wave({density, "initial.velocity_x=0.3"}));
-    simulation.advance_to(5);
-    EXPECT_LT(simulation.totals().positive + simulation.totals().negative, 13 * 300);
-    EXPECT_LT(simulation.totals().field_energy, 1e-26);
+  Simulation simulation(wave({"initial.density=2", "initial.velocity_x=0.3"}));
+  for (const double time : {0.1, 1.0, 5.0}) {
+    simulation.advance_to(time);
+    EXPECT_EQ(simulation.totals().positive + simulation.totals().negative, 0);
+    EXPECT_LT(simulation.totals().field_energy, 1e-30);
   }
+}
+
+// The weight has a floor, so the count stays where the particles' own noise keeps it: at 72 ± 12 a cell.
+TEST(ParallelSimulation, RoundOffIsNotSampledWithTheFullCount) {
+  Simulation simulation(
+      wave({"initial.density=1 + 1e-15*sin(1000*x)", "initial.velocity_x=0.3", "particles.per_cell=4000"}));
+  simulation.advance_to(5);
+  EXPECT_LT(simulation.totals().positive + simulation.totals().negative, 13 * 130);
+  EXPECT_LT(simulation.totals().field_energy, 1e-28);
 }
 
 TEST(ParallelSimulation, ABadStateStopsAllRanksWithItsStepAndCell) {

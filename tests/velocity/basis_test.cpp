@@ -63,7 +63,7 @@ TEST(Basis, LowestModesAreTheClosure) {
 
 // Holds only if the basis is orthonormal and the sampler unbiased.
 TEST(Sampler, ParticlesHaveTheMomentsAskedFor) {
-  constexpr double density = 2e-6;
+  constexpr double density = 6e-7;
   const Sampler sampler;
   on_each_target([&] {
     for (const Shape shape : shapes) {
@@ -75,10 +75,11 @@ TEST(Sampler, ParticlesHaveTheMomentsAskedFor) {
       sampler.emit(basis, wanted, {}, frame, density, random, particles);
       Modes found;
       basis.measure(particles, frame, density, found);
-      // A mode's mean square over the particles is up to 10, since they reach into the tails.
+      // A mode's mean square over the particles is up to 10, since they reach into the tails. Hundreds of
+      // modes are held to this, so each gets more than the usual four deviations.
       const double noise = density * std::sqrt(10.0 * static_cast<double>(particles.size()));
       for (int k = 0; k < basis.size(); ++k)
-        EXPECT_NEAR(found[k], wanted[k], 3 * noise) << shape.max_l << " " << k;
+        EXPECT_NEAR(found[k], wanted[k], 5.4 * noise) << shape.max_l << " " << k;
     }
   });
 }
@@ -113,8 +114,8 @@ TEST(Sampler, TiltGivesTheSlopeInTheCell) {
 }
 
 TEST(QuietPoints, BeatRandomOnes) {
-  constexpr int count = 10000;  // random points would miss by 0.01 and 0.014
-  QuietPoints points(5);
+  constexpr int count = 60000;  // random points would miss by 0.004 and 0.006
+  QuietPoints points(seeded().bits());
   for (int a = 0; a < 3; ++a) {
     double mean = 0;
     double variance = 0;
@@ -122,8 +123,8 @@ TEST(QuietPoints, BeatRandomOnes) {
       mean += points[i].normal[a] / count;
       variance += square(points[i].normal[a]) / count;
     }
-    EXPECT_NEAR(mean, 0, 0.002);
-    EXPECT_NEAR(variance, 1, 0.004);
+    EXPECT_NEAR(mean, 0, 0.001);
+    EXPECT_NEAR(variance, 1, 0.003);
   }
 }
 
