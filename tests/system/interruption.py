@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 
 import pytest
-from support import assert_same_bits
+from support import HDP_SECTION, assert_same_bits
 
-DECK = """
+DECK = HDP_SECTION + """
 [grid]
 cells = 13
 length = 2*pi

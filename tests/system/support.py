@@ -24,6 +24,28 @@ MPI_ENVIRONMENT = {
 EXACT_COLUMNS = ["step", "time", "positive", "negative", "coarse", "weight", "coarse_weight",
                  "resampled_cells"]
 
+# The head of a deck's text, and the overrides of an example, in a test that is about this method.
+HDP_SECTION = "[run]\nmethod = hdp\n"
+HDP = {"run.method": "hdp"}
+SEED_SHIFT = int(os.environ.get("DEVIA_TEST_SEED") or 0)
+
+
+def shifted_seed(seed):
+    """A test's seed, shifted by $DEVIA_TEST_SEED as in tests/seed.hpp."""
+    return seed + 1000 * SEED_SHIFT
+
+
+def assert_noise(error, mean, deviation, label="error"):
+    """Holds an error, as a fraction, below its mean over seeds plus four standard deviations, in per cent.
+
+    A signed error is held on both sides of 0. `pytest -s` shows the figures, to measure them anew. A few
+    seeds can give too small a deviation, so take no less than like tests have: for E in 1D, about a fifth of
+    the mean. If a change fails here by noise alone, raise the test's particle count and not its limit.
+    """
+    percent, limit = 100 * error, abs(mean) + 4 * deviation
+    print(f"\n{label}: {percent:.4g} %, where {mean} ± {deviation} % is expected")
+    assert abs(percent) < limit, f"{label} is {percent:.3g} %, beyond {limit:.3g} %"
+
 
 def environment(**extra):
     return {**MPI_ENVIRONMENT, **os.environ, **extra}
@@ -85,10 +107,11 @@ class Run(Output):
 
 
 class Runner:
-    """Starts runs with `folder` as their working directory."""
+    """Starts runs with `folder` as their working directory. A `seed` is for those that override none."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, seed=None):
         self.folder = folder
+        self.seed = seed
         self.runs = []
         self.numbers = itertools.count(1)
 
@@ -101,6 +124,8 @@ class Runner:
             path = self.folder / deck_path(deck)
         overrides = dict(overrides or {})
         overrides.setdefault("output.directory", directory or f"run{number}")
+        if self.seed is not None:
+            overrides.setdefault("run.seed", self.seed)
         arguments = command(path, *options(overrides), *flags, ranks=ranks)
         self.runs.append(Run(arguments, self.folder / overrides["output.directory"], path, overrides,
                              cwd=self.folder, env=environment(**(env or {})), **popen))

@@ -19,6 +19,8 @@ model = landau
 coefficient = 10/3
 [particles]
 per_cell = 200
+[run]
+method = hdp
 """
 TYPED = """\
 ; Débye's wave
@@ -35,6 +37,8 @@ model = 'Landau' ; Coulomb
 coefficient = 10/3
 [particles]
 per_cell = 2e2
+[Run]
+Method = HDP
 """
 
 

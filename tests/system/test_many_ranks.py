@@ -1,7 +1,7 @@
 """More ranks than cores, and grids too large to gather."""
 import numpy as np
 import pytest
-from support import assert_same_bits
+from support import HDP_SECTION, assert_same_bits
 
 # The disturbance lies in one corner, so that the ranks' ranges have reason to move.
 CORNER = """
@@ -25,7 +25,7 @@ per_cell = 100
 interval = 0.15
 """
 # 34 x 33 x 32 = 35904 cells. In the fluid limit there are next to no particles.
-LARGE = """
+LARGE = HDP_SECTION + """
 [grid]
 cells = 34, 33, 32
 length = 2*pi, pi, 2*pi

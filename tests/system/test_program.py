@@ -60,6 +60,17 @@ def test_particles_and_histograms_show_the_same_plasma(devia, method, species):
                                atol=5 * noise)
 
 
+def test_the_instruction_set_can_be_chosen(devia):
+    refused = devia(DECK, env={"DEVIA_SIMD": "MMX"}, status=1)
+    assert_one_error(refused, "DEVIA_SIMD", "'MMX'")
+    assert not refused.directory.exists()
+
+    names = refused.stderr.split("choose one of ")[1].strip().split(", ")
+    used = [devia(DECK, env={"DEVIA_SIMD": name.swapcase()}).summary["simd"] for name in names]
+    assert ["plain" if name in ("SCALAR", "EMU128") else name for name in used] == names
+    assert devia(DECK, env={"DEVIA_SIMD": ""}).summary["simd"] == used[0]
+
+
 def test_check_prints_a_deck_and_writes_nothing(devia):
     checked = devia(DECK, {}, "--check", ranks=2)
     assert checked.stdout.count("# time step") == 1 and "# memory estimate" in checked.stdout

@@ -4,9 +4,9 @@ import resource
 
 import pytest
 
-from support import EXAMPLES
+from support import EXAMPLES, HDP_SECTION
 
-WAVE = (EXAMPLES / "landau_linear.ini").read_text()
+WAVE = (EXAMPLES / "landau_linear.ini").read_text() + HDP_SECTION
 DENSITY = "1 + 0.01*sin(x)"
 MEMORY_CAP = 4 << 30
 

@@ -1,12 +1,15 @@
-"""Plasmas far from the paper's waves: uniform and anisotropic, beams, and the fluid limit."""
+"""Plasmas far from the paper's waves: uniform and anisotropic, beams, and the fluid limit.
+
+A `noise` is the mean and the standard deviation of an error over seeds, in per cent.
+"""
 import numpy as np
 import pytest
-from scipy.optimize import brentq
-from scipy.special import wofz
+from support import HDP, HDP_SECTION, assert_noise
+from theory import isotropisation_rate, riemann_density, two_stream_growth
 
 from devia.rate import fit_rate
 
-UNIFORM = """
+UNIFORM = HDP_SECTION + """
 [grid]
 cells = 1
 length = 1
@@ -25,7 +28,7 @@ per_cell = 200000
 interval = 0.1
 """
 
-BEAMS = """
+BEAMS = HDP_SECTION + """
 [grid]
 cells = 32
 length = 4*pi
@@ -40,12 +43,12 @@ density = 0.5*(1 + 0.1*sin(x/2))
 velocity_x = -1.2
 temperature = 0.6
 [particles]
-per_cell = 40000
+per_cell = 60000
 [output]
 interval = 0.25
 """
 
-GAS = """
+GAS = HDP_SECTION + """
 [grid]
 cells = 32
 length = 2*pi
@@ -62,29 +65,32 @@ per_cell = 1000
 """
 
 
-def isotropisation_rate(parallel, perpendicular):
-    """The NRL formulary's rate at which the two temperatures meet, over A times the density."""
-    a = complex(perpendicular / parallel - 1)
-    return (3 * ((a + 3) * np.arctan(a**0.5) / a**0.5 - 3) / (4 * np.pi**0.5 * parallel**1.5 * a * a)).real
+def with_partners(density, ratio):
+    return {"initial.density": density, "collisions.kernel": "fixed-angle", "particles.coarse_ratio": ratio,
+            "particles.per_cell": 1000000}
 
 
-@pytest.mark.parametrize("changes", [
-    {"initial.density": 1}, {"initial.density": 10}, {"initial.density": 0.1},
-    {"initial.density": 1, "run.method": "pic", "particles.per_cell": 4000000, "time.step": 0.005},
-    *({"initial.density": density, "collisions.kernel": "fixed-angle", "particles.coarse_ratio": ratio,
-       "particles.per_cell": 1000000} for density, ratio in [(0.1, 1), (1, 0.1), (10, 0.03)]),
+@pytest.mark.parametrize("changes, noise", [
+    ({"initial.density": 1}, (-1.85, 0.1)),
+    ({"initial.density": 10}, (-1.85, 0.1)),
+    ({"initial.density": 0.1}, (-1.86, 0.1)),
+    ({"initial.density": 1, "run.method": "pic", "particles.per_cell": 4000000, "time.step": 0.005},
+     (-0.8, 0.85)),
+    (with_partners(0.1, 1), (-1.74, 0.46)),
+    (with_partners(1, 0.1), (-1.99, 0.47)),
+    (with_partners(10, 0.03), (-1.95, 0.47)),
 ], ids=str)
-def test_anisotropy_starts_to_relax_at_the_formularys_rate(devia, changes):
-    """Over this half of a collision time the rate changes by under 1 %, and its noise is 1.5 %."""
+def test_anisotropy_starts_to_relax_at_the_formularys_rate(devia, changes, noise):
+    """Over this half of a collision time the rate changes by under 1 %."""
     end = 0.05 / changes["initial.density"]
     stress = devia(UNIFORM, {**changes, "time.end": end, "output.interval": end}).mesh("stress/xx")[:, 0]
-    assert np.log(stress[0] / stress[1]) / 0.5 == pytest.approx(isotropisation_rate(1.5, 0.75), rel=0.05)
+    assert_noise(np.log(stress[0] / stress[1]) / 0.5 / isotropisation_rate(1.5, 0.75) - 1, *noise)
 
 
 @pytest.mark.parametrize("density, end", [(1, 2), (10, 0.2)])
 def test_anisotropy_follows_the_judge(devia, density, end):
     run = devia(UNIFORM, {"initial.density": density, "time.end": end, "output.interval": end / 20})
-    assert run.errors()["stress_xx"] < 0.02
+    assert_noise(run.errors()["stress_xx"], 0.97, 0.23)
 
 
 def test_pic_does_not_heat_at_equilibrium(devia):
@@ -94,18 +100,12 @@ def test_pic_does_not_heat_at_equilibrium(devia):
     assert np.ptp(energy) < 1e-3 * energy[0]  # the noise's own field energy is 2e-4 of it
 
 
-@pytest.mark.parametrize("changes", [{}, {"collisions.model": "landau", "collisions.coefficient": 2}],
-                         ids=str)
-def test_two_warm_beams(devia, changes):
-    assert devia(BEAMS, changes).errors()["E_x"] < 0.03
-
-
-def two_stream_growth(k, speed, temperature):
-    def dielectric(growth):
-        zeta = (1j * growth / k - speed) / np.sqrt(2 * temperature)
-        return 1 + (1 + 1j * np.sqrt(np.pi) * zeta * wofz(zeta)).real / (k * k * temperature)
-
-    return brentq(dielectric, 0.01, 1)
+@pytest.mark.parametrize("changes, noise", [
+    ({}, (0.45, 0.11)),
+    ({"collisions.model": "landau", "collisions.coefficient": 2, "particles.per_cell": 90000}, (1.3, 0.38)),
+], ids=str)
+def test_two_warm_beams(devia, changes, noise):
+    assert_noise(devia(BEAMS, changes).errors()["E_x"], *noise)
 
 
 def test_two_streams_grow_at_the_rate_of_linear_theory(devia):
@@ -114,7 +114,7 @@ def test_two_streams_grow_at_the_rate_of_linear_theory(devia):
                                "initial.left.density": seeded, "initial.right.density": seeded,
                                "time.end": 16, "output.phase_space": "false"})
     rate = fit_rate(run.history["time"], run.history["field_energy"], 9, 16)
-    assert rate.growth == pytest.approx(two_stream_growth(0.25, 2.5, 0.25), rel=0.05)
+    assert_noise(rate.growth / two_stream_growth(0.25, 2.5, 0.25) - 1, -2.76, 0.29)
     assert "run.method = pic" in run.stderr
 
 
@@ -131,9 +131,9 @@ def test_two_streams_saturate_from_noise_at_a_bounded_count(devia):
 def test_a_cold_bump_on_the_tail_agrees_with_pic(devia):
     changes = {"initial.beam.temperature": 0.01, "time.end": 20, "grid.cells": 32,
                "output.phase_space": "false"}
-    hdp = devia("bump_on_tail", {**changes, "particles.per_cell": 20000}).mesh("E/x")
+    hdp = devia("bump_on_tail", {**changes, **HDP, "particles.per_cell": 20000}).mesh("E/x")
     pic = devia("bump_on_tail", {**changes, "particles.per_cell": 40000, "run.method": "pic"}).mesh("E/x")
-    assert np.linalg.norm(hdp - pic) < 0.05 * np.linalg.norm(pic)
+    assert_noise(np.linalg.norm(hdp - pic) / np.linalg.norm(pic), 1.26, 0.38)
 
 
 def transport_times(run):
@@ -158,37 +158,13 @@ def test_slow_waves_have_braginskiis_coefficients(devia):
     run = devia(GAS, {"collisions.model": "landau", "collisions.coefficient": 500,
                       "particles.per_cell": 4000})
     collision_time = 6 * np.sqrt(np.pi) / 500
-    assert np.array(transport_times(run)) / collision_time == pytest.approx((0.96, 3.9), rel=0.03)
-
-
-def riemann_density(left, right, speed, gamma=5 / 3):
-    """Euler's exact density at x/t = speed, between states (density, velocity, pressure). See Toro's book."""
-    def sound(state):
-        return np.sqrt(gamma * state[2] / state[0])
-
-    def jump(pressure, state):
-        if pressure > state[2]:
-            mass_flux = np.sqrt(state[0] * ((gamma + 1) * pressure + (gamma - 1) * state[2]) / 2)
-            return (pressure - state[2]) / mass_flux
-        return 2 * sound(state) / (gamma - 1) * ((pressure / state[2])**((gamma - 1) / (2 * gamma)) - 1)
-
-    pressure = brentq(lambda p: jump(p, left) + jump(p, right) + right[1] - left[1], 1e-12, 1e4)
-    contact = right[1] + jump(pressure, right)
-
-    def side(state, outward):
-        ratio, xi = pressure / state[2], outward * (speed - state[1])
-        if ratio > 1:
-            shock = sound(state) * np.sqrt(((gamma + 1) * ratio + gamma - 1) / (2 * gamma))
-            behind = ((gamma + 1) * ratio + gamma - 1) / ((gamma - 1) * ratio + gamma + 1)
-            return state[0] * np.where(xi > shock, 1, behind)
-        fan = np.maximum((2 + (gamma - 1) * xi / sound(state)) / (gamma + 1), 0)**(2 / (gamma - 1))
-        return state[0] * np.clip(fan, ratio**(1 / gamma), 1)
-
-    return np.where(speed < contact, side(left, -1), side(right, 1))
+    viscosity, conductivity = np.array(transport_times(run)) / collision_time
+    assert_noise(viscosity / 0.96 - 1, 0.16, 0.5, "viscosity")
+    assert_noise(conductivity / 3.9 - 1, 0.053, 0.3, "conductivity")
 
 
 def test_a_blast_stays_positive_and_its_shock_is_in_place(devia):
-    run = devia("shock_tube", {"collisions.frequency": 1e6, "initial.density": 1, "time.end": 0.01,
+    run = devia("shock_tube", {**HDP, "collisions.frequency": 1e6, "initial.density": 1, "time.end": 0.01,
                                "initial.temperature": "x < 0.5 ? 1000 : 0.01", "output.interval": 0.01})
     exact = riemann_density((1, 0, 1000), (1, 0, 0.01), ((np.arange(400) + 0.5) / 400 - 0.5) / 0.01)
     assert abs(np.flatnonzero(run.mesh("density")[-1] > 2)[-1] - np.flatnonzero(exact > 2)[-1]) <= 3
@@ -201,7 +177,7 @@ def test_riemann_problems_in_a_mirrored_box(devia, left, right, end):
         return f"x < 0.5 ? {a} : x < 1 ? {b} : x < 1.5 ? {mirror * b} : {mirror * a}"
 
     run = devia("shock_tube", {
-        "grid.cells": 800, "grid.length": 2, "grid.boundary": "periodic", "time.end": end,
+        **HDP, "grid.cells": 800, "grid.length": 2, "grid.boundary": "periodic", "time.end": end,
         "output.interval": end, "collisions.frequency": 1e6, "initial.density": profile(left[0], right[0]),
         "initial.velocity_x": profile(left[1], right[1], -1),
         "initial.temperature": profile(left[2] / left[0], right[2] / right[0])})

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from interruption import DECK, assert_one_error, checkpoints, contents
-from support import assert_same_bits
+from support import assert_same_bits, shifted_seed
 
 SAVING = {"checkpoint.interval": 0.25}
 STORED = Path(__file__).parent / "stored"
@@ -97,7 +97,7 @@ def test_a_named_checkpoint(devia, unbroken, half):
     assert branch.history["step"][0] == int(older.stem[5:]) + 1
     assert branch.snapshots[-1]["E/x"].tobytes() == unbroken.snapshots[-1]["E/x"].tobytes()
 
-    other = devia(DECK, {"run.seed": 2})
+    other = devia(DECK, {"run.seed": shifted_seed(2)})
     refused = devia(DECK, {}, f"--restart={older}", directory=other.directory, status=2)
     assert_one_error(refused, "another run")
     assert_one_error(devia(DECK, {}, "--restart=missing.h5", status=2), "missing.h5")
@@ -130,9 +130,13 @@ def test_another_grid_or_plasma_is_refused_by_name(devia, half):
 
 @pytest.mark.parametrize("checkpoint", ["format_1.h5"])
 def test_a_stored_checkpoint_is_still_read(devia, checkpoint):
-    """stored/write.sh wrote it at t = 0.5. The wave goes on as the judge says it should from t = 0."""
-    run = devia(STORED / "wave.ini", {"time.end": 1.5}, f"--restart={STORED / checkpoint}", ranks=2)
+    """stored/write.sh wrote it at t = 0.5. The wave goes on as the judge says it should from t = 0.
+
+    The deck stays as its user wrote it, with no run.method, and a restart cannot change the seed.
+    """
+    run = devia(STORED / "wave.ini", {"time.end": 1.5, "run.seed": 1}, f"--restart={STORED / checkpoint}",
+                ranks=2)
     assert list(run.times) == [0.75, 1, 1.25, 1.5]
     np.testing.assert_allclose(run.history["mass"], 4 * np.pi, rtol=1e-12)
     assert run.history["coarse"][0] > 0
-    assert run.errors()["E_x"] < 0.015  # seeds give 0.2 to 0.4 %
+    assert run.errors()["E_x"] < 0.005  # seeds give 0.21 ± 0.05 % from t = 0

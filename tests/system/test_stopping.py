@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from interruption import (DECK, ENDLESS, assert_goes_on_unbroken, assert_one_error, assert_stopped,
                           caps_memory, checkpoints, contents, rank_ids, under_way, wait_for)
-from support import assert_same_bits
+from support import assert_same_bits, shifted_seed
 
 # Slow enough that a second of wall time gives few snapshots.
 HEAVY = {**ENDLESS, "particles.per_cell": 10000, "output.interval": 2}
@@ -104,7 +104,7 @@ def test_sigkill_at_50_random_moments(devia, tmp_path):
                  "output.phase_space": True}
     unbroken = devia(DECK, overrides)
     busy = sum(unbroken.summary["phases"].values())
-    moments = random.Random(4)
+    moments = random.Random(shifted_seed(4))
     kills = resumed = finished = 0
     while True:
         ranks = moments.choice([1] * 8 + [2, 3])
