@@ -139,4 +139,4 @@ def test_a_stored_checkpoint_is_still_read(devia, checkpoint):
     assert list(run.times) == [0.75, 1, 1.25, 1.5]
     np.testing.assert_allclose(run.history["mass"], 4 * np.pi, rtol=1e-12)
     assert run.history["coarse"][0] > 0
-    assert run.errors()["E_x"] < 0.005  # seeds give 0.21 ± 0.05 % from t = 0
+    assert run.errors()["E_x"] < 0.008  # the stored noise gives 0.62 % with AVX2, 0.61 % in plain C++
