@@ -40,6 +40,11 @@ foreach(source IN LISTS sources)
   list(APPEND DEVIA_PROGRAMS ${name})
 endforeach()
 
+# The tools call devia-deck often. To start quickly, it does not load PETSc, HDF5 and MPI.
+target_include_directories(devia-deck PRIVATE src)
+target_compile_definitions(devia-deck PRIVATE DEVIA_VERSION="${PROJECT_VERSION}")
+target_link_options(devia-deck PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--as-needed>)
+
 # A copy in the build folder finds the Python package in the checkout, and `devia` beside itself.
 set(DEVIA_TOOLS python/bin/devia-judge python/bin/devia-plot python/bin/devia-study)
 foreach(tool IN LISTS DEVIA_TOOLS)
