@@ -1,4 +1,5 @@
 """The judge, from a deck and an output directory to the errors."""
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,20 @@ def test_error_of_free_streaming_is_the_error_put_in(output, cells, along, gain)
     errors = judge.errors(run.deck, run, along)
     assert list(errors) == judge.QUANTITIES[1:]
     assert errors == approx(dict.fromkeys(errors, gain - 1), abs=2e-4)
+
+
+def test_splitting_solver_judges_a_run(output):
+    run = Output(output(gain=1.02))
+    errors = judge.errors(run.deck.updated({"judge.solver": "splitting", "judge.speeds": 128}), run)
+    assert errors == approx(dict.fromkeys(judge.QUANTITIES[1:], 0.02), abs=2e-4)
+
+
+def test_snapshots_before_judge_from_do_not_count(output):
+    directory = output()
+    shutil.copy(output("wrong", gain=2) / "fields_5.h5", directory)  # at t = 0.5
+    run = Output(directory)
+    spoilt, clean = (judge.errors(run.deck.updated({"judge.from": t}), run)["density"] for t in (0.5, 1))
+    assert spoilt > 0.5 and clean < 2e-4
 
 
 def test_walls_are_half_of_a_mirrored_box():
@@ -57,7 +72,8 @@ def test_cache_serves_the_same_problem_only_and_survives_damage(output, tmp_path
 @pytest.mark.parametrize("key, value, cause", [
     ("initial.temperature", "3", "between 0 and 2"), ("initial.velocity_y", "1", "axisymmetric"),
     ("initial.density", "1 + sin(y)", "initial.density"), ("time.end", "3", "not at time.end"),
-    ("judge.degree", "2.5", "judge.degree")])
+    ("judge.degree", "2.5", "judge.degree"), ("judge.solver", "exact", "one of spectral"),
+    ("judge.speed", "64", "unknown key"), ("judge.from", "2.5", "after the last snapshot")])
 def test_what_it_cannot_judge_is_refused(output, key, value, cause):
     with pytest.raises(InputError, match=cause):
         cli.main([str(output()), f"--{key}={value}"])

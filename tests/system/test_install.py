@@ -2,6 +2,7 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -33,6 +34,14 @@ def test_an_installed_example_runs_and_is_drawn(prefix, tmp_path):
     call(tmp_path, prefix / "bin/devia", prefix / "share/devia/examples/bgk_linear.ini", "--time.end=0.5")
     call(tmp_path, prefix / "bin/devia-plot", "bgk_linear")
     assert list((tmp_path / "bgk_linear/plots").glob("*.png"))
+
+
+def test_the_installed_package_finds_its_deck_reader(prefix, tmp_path):
+    script = ("import sys; sys.path.insert(0, sys.argv[1]); from devia.deck import Deck;"
+              "print(Deck.read(sys.argv[2]).number('time.end'))")
+    share = prefix / "share/devia"
+    end = call(tmp_path, sys.executable, "-c", script, share / "python", share / "examples/bgk_linear.ini")
+    assert float(end) == 5
 
 
 def test_all_that_users_need_is_installed(prefix):

@@ -11,18 +11,18 @@ from pathlib import Path
 import numpy as np
 
 from devia.arrays import Array
+from devia.errors import ToolError
 from devia.judge.basis import Fields
-from devia.judge.problem import Problem
-
-SOLVER_SOURCES = ["basis.py", "landau.py", "spectral.py", "problem.py"]
+from devia.judge.solvers import Solvable
 
 
-def cache_path(problem: Problem, times: Array) -> Path:
-    settings = (problem.initial.shape, problem.period, problem.physics, problem.degree, problem.adaptive,
-                np.round(times, 9).tolist())
-    digest = hashlib.sha256(repr(settings).encode() + problem.initial.tobytes())
-    for name in SOLVER_SOURCES:
-        digest.update(Path(__file__).with_name(name).read_bytes())
+def cache_path(problem: Solvable, times: Array) -> Path:
+    digest = hashlib.sha256()
+    for part in type(problem).__name__, np.round(times, 9), *problem.identity(round(float(times[-1]), 9)):
+        exact = (part.shape, part.tobytes()) if isinstance(part, np.ndarray) else part
+        digest.update(f"{exact!r};".encode())
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
     root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(root, "devia", "judge", f"{digest.hexdigest()[:32]}.npz")
 
@@ -36,11 +36,14 @@ def store(path: Path, fields: Fields) -> None:
         draft.replace(path)
 
 
-def solution(problem: Problem, times: Array) -> Fields:
+def solution(problem: Solvable, times: Array) -> Fields:
     path = cache_path(problem, times)
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
         return dict(stored)
-    fields = problem.solve(times)
+    with np.errstate(all="ignore"):
+        fields = problem.solve(times)
+    if not all(np.isfinite(profiles).all() for profiles in fields.values()):
+        raise ToolError("the solution diverges: raise --judge.points, --judge.speeds or --judge.hottest")
     with suppress(OSError):  # a home that cannot be written, as on some compute nodes
         store(path, fields)
     return fields

@@ -1,11 +1,16 @@
 """Holds a run against the noise-free solution of its deck.
 
-The deck must vary in x alone, be axisymmetric about v_x, and have temperatures below 2.
-Each figure is ||run - exact|| / ||exact - mean(exact)||, in L2 over all cells and snapshots.
-A quantity that the exact solution leaves constant is skipped.
+The deck must vary in x alone, and be axisymmetric about v_x. --judge.solver picks the solver:
+  spectral   any collisions, if f is smooth in v and has temperatures below 2. It is the default;
+  splitting  BGK or no collisions, with trapping or beams. It is the default with field.applied_x;
+  harmonic   Landau collisions from a Maxwellian at rest, at any temperature contrast.
 
-Weak collisions, cold beams and sharp profiles need more resolution: raise --judge.degree=N
-(velocity) or --judge.points=N (x) until the figures stop moving.
+Each figure is ||run - exact|| / ||exact - mean(exact)||, in L2 over all cells and snapshots, from
+--judge.from=TIME on. A quantity that the exact solution leaves constant is skipped.
+
+Weak collisions, cold beams and sharp profiles need more resolution: raise --judge.degree=N and
+--judge.speeds=N (velocity) or --judge.points=N (x) until the figures stop moving. If T rises above
+its first maximum, give the harmonic solver a bound as --judge.hottest=T.
 """
 from __future__ import annotations
 
@@ -16,7 +21,7 @@ import numpy as np
 
 from devia.deck import Deck, split_options
 from devia.errors import InputError
-from devia.judge.compare import QUANTITIES, errors, exact_averages
+from devia.judge.compare import errors, exact_averages
 from devia.output import Output
 
 USAGE = """%(prog)s [DECK] OUTPUT_DIR [--along NX NY NZ] [--section.key=value ...]
@@ -25,15 +30,13 @@ USAGE = """%(prog)s [DECK] OUTPUT_DIR [--along NX NY NZ] [--section.key=value ..
 
 def write_table(deck: Deck, path: Path) -> None:
     end, cells = deck.number("time.end"), int(deck.numbers("grid.cells")[0])
-    interval = deck.number("output.interval", repr(end / 20))
-    if min(end, interval, cells) <= 0:
-        raise InputError("time.end, output.interval and grid.cells must be positive")
+    interval = deck.number("output.interval")
     times = np.append(np.arange(0, end - 1e-9, interval), end)
     spacing = deck.numbers("grid.length")[0] / cells
     exact = exact_averages(deck, times, [cells], np.array([spacing]))
     columns = [*np.meshgrid(times, (np.arange(cells) + 0.5) * spacing, indexing="ij"), *exact.values()]
     np.savetxt(path, np.column_stack([column.ravel() for column in columns]), "%.9g", ",",
-               header=",".join(["time", "x", *QUANTITIES]), comments="")
+               header=",".join(["time", "x", *exact]), comments="")
 
 
 def main(arguments: list[str]) -> None:

@@ -10,10 +10,11 @@ from devia.deck import Deck
 from devia.errors import InputError
 from devia.judge.basis import Fields
 from devia.judge.cache import solution
-from devia.judge.problem import Problem
+from devia.judge.solvers import problem_of
 from devia.output import Output
 
 QUANTITIES = ["E_x", "density", "velocity_x", "temperature", "stress_xx", "heat_flux_x"]
+ACROSS_B = ["E_y", "heat_flux_y"]  # only with a magnetic field
 Direction = Sequence[float]
 
 
@@ -40,11 +41,11 @@ def cell_averages(profiles: Array, period: float, shape: Sequence[int], spacing:
 
 def exact_averages(deck: Deck, times: Array, shape: Sequence[int], spacing: Array,
                    along: Direction = (1, 0, 0)) -> Fields:
-    """The noise-free cell averages of each of QUANTITIES, indexed [time][x][y][z]."""
-    problem, direction = Problem.from_deck(deck), unit(along)
+    """The noise-free cell averages of QUANTITIES and perhaps ACROSS_B, indexed [time][x][y][z]."""
+    problem, direction = problem_of(deck), unit(along)
     profiles = solution(problem, times)
     return {name: cell_averages(profiles[name], problem.period, shape, spacing, direction)
-            for name in QUANTITIES}
+            for name in QUANTITIES + ACROSS_B if name in profiles}
 
 
 def projected(run: Output, direction: Array) -> Fields:
@@ -59,6 +60,12 @@ def projected(run: Output, direction: Array) -> Fields:
                                  run.mesh("temperature"), np.asarray(stress), vector("heat_flux")]))
 
 
+def across(run: Output, direction: Array) -> Fields:
+    """The run's ACROSS_B: the components along z cross `direction`."""
+    return {name: direction[0] * run.mesh(f"{record}/y") - direction[1] * run.mesh(f"{record}/x")
+            for name, record in zip(ACROSS_B, ["E", "heat_flux"])}
+
+
 def variation(values: Array) -> float:
     return float(np.linalg.norm(values - values.mean()))
 
@@ -69,15 +76,20 @@ def relative_error(got: Array, exact: Array) -> float:
 
 
 def errors(deck: Deck, run: Output, along: Direction = (1, 0, 0)) -> dict[str, float]:
-    """The relative error of each of QUANTITIES, bar those that the exact solution leaves constant."""
+    """The relative error of each quantity from judge.from on, bar those that are constant."""
     if not run.snapshots:
         raise InputError(f"there is no fields_STEP.h5 in {run.directory}")
     last, end = run.snapshots[-1], deck.number("time.end")
     if abs(last.time - end) > 1e-9:
         raise InputError(f"the last snapshot in {run.directory} is at t = {last.time:g}, "
                          f"not at time.end = {end:g}")
-    exact = exact_averages(deck, run.times, last.shape, last.spacing, along)
-    got = projected(run, unit(along))
+    first = deck.number("judge.from", "0")
+    if not (late := run.times >= first - 1e-9).any():
+        raise InputError(f"judge.from = {first:g} lies after the last snapshot, at t = {last.time:g}")
+    averages = exact_averages(deck, run.times, last.shape, last.spacing, along)
+    exact = {name: values[late] for name, values in averages.items()}
+    got = projected(run, unit(along)) | (across(run, unit(along)) if ACROSS_B[0] in exact else {})
     round_off = 1e-14 * float(np.linalg.norm(exact["density"]))
     least = max(1e-4 * max(map(variation, exact.values())), round_off)
-    return {name: relative_error(got[name], exact[name]) for name in exact if variation(exact[name]) > least}
+    return {name: relative_error(got[name][late], exact[name])
+            for name in exact if variation(exact[name]) > least}

@@ -9,6 +9,7 @@ from devia.arrays import Array
 from devia.deck import Deck
 from devia.errors import InputError, ToolError
 from devia.judge.basis import Fields
+from devia.judge.line import Line, check_physics, whole_number
 from devia.judge.spectral import Physics, solve
 
 DEGREES = {"landau": 22, "bgk": 60, "none": 300}
@@ -16,29 +17,6 @@ DEGREES = {"landau": 22, "bgk": 60, "none": 300}
 # the spectrum is then some ten times smaller, and below the error of the velocity basis.
 SPECTRAL_TAIL = 1e-3
 ROUND_OFF = 1e-13
-
-
-def whole_number(deck: Deck, key: str, default: int, least: int, most: int) -> int:
-    value = deck.number(key, str(default))
-    if value != int(value) or not least <= value <= most:
-        raise InputError(f"{key} must be a whole number from {least} to {most}, not {value:g}")
-    return int(value)
-
-
-def population(deck: Deck, section: str, x: Array, wall: float) -> Array:
-    """Density, drift, T_parallel and T_perp at x; beyond the wall lies the mirror image."""
-    def profile(key: str, default: str) -> Array:
-        return deck.profile(f"{section}.{key}", default, x=np.minimum(x, 2 * wall - x))
-
-    temperature = deck.text(f"{section}.temperature", "1")
-    t_x, t_y, t_z = (profile(f"temperature_{axis}", temperature) for axis in "xyz")
-    if profile("velocity_y", "0").any() or profile("velocity_z", "0").any() or not np.allclose(t_y, t_z):
-        raise InputError(f"[{section}] must be axisymmetric about v_x: no velocity_y or velocity_z, "
-                         "and temperature_y equal to temperature_z")
-    if not 0 < min(t_x.min(), t_y.min()) <= max(t_x.max(), t_y.max()) < 2:
-        raise InputError(f"[{section}] must have temperatures between 0 and 2, where the basis converges")
-    drift = np.where(x <= wall, 1, -1) * profile("velocity_x", "0")
-    return np.array([profile("density", "1"), drift, t_x, t_y])
 
 
 def spectrum(profiles: Array) -> Array:
@@ -73,25 +51,22 @@ class Problem:
 
     @staticmethod
     def from_deck(deck: Deck) -> Problem:
-        model = deck.choice("collisions.model", "none")
-        if model not in DEGREES:
-            raise InputError(f"collisions.model must be one of {', '.join(DEGREES)}, not {model!r}")
+        check_physics(deck, "spectral", DEGREES)
+        model, line = deck.choice("collisions.model"), Line.from_deck(deck, 64)
         physics = Physics(landau=deck.number("collisions.coefficient") if model == "landau" else 0.0,
                           bgk=deck.number("collisions.frequency") if model == "bgk" else 0.0,
-                          strength=deck.number("field.strength", "1"))
-        length = deck.numbers("grid.length")[0]
-        if length <= 0:
-            raise InputError("grid.length must be positive")
-        # A box with reflecting walls is one half of a periodic box that holds its mirror image.
-        period = length * (2 if deck.choice("grid.boundary", "periodic") == "reflecting" else 1)
-        points = whole_number(deck, "judge.points", 64, 2, 4096)
-        sections = sorted({key.rsplit(".", 1)[0] for key in deck.values if key.startswith("initial.")})
-        x = np.arange(points) * period / points
-        initial = np.array([population(deck, section, x, length) for section in sections or ["initial"]])
+                          strength=deck.number("field.strength"))
+        initial = line.populations()
+        if initial[:, 2:].max() >= 2:
+            raise InputError("the spectral solver needs temperatures between 0 and 2, where its basis "
+                             "converges; try --judge.solver=splitting or --judge.solver=harmonic")
         count = repeats(initial)
         degree = whole_number(deck, "judge.degree", DEGREES[model], 4, 80 if model == "landau" else 5000)
-        return Problem(initial[..., :points // count], period / count, physics, degree,
+        return Problem(initial[..., :line.points // count], line.period / count, physics, degree,
                        adaptive="judge.points" not in deck.values)
+
+    def identity(self, end: float) -> tuple[object, ...]:
+        return self.initial, self.period, self.physics, self.degree, self.adaptive
 
     def solve(self, times: Array) -> Fields:
         """Profiles over one period, a row for each time."""

@@ -9,6 +9,7 @@ import argparse
 import dataclasses
 import io
 import math
+import os
 import shlex
 import signal
 import subprocess
@@ -19,11 +20,12 @@ from typing import Callable
 
 from devia.deck import split_options
 from devia.errors import InputError
+from devia.programs import find_devia, find_program
 from devia.study import paper, scaling
 from devia.study.efficiency import Efficiency
 from devia.study.paper.plan import FULL, QUICK
 from devia.study.report import Report, escaped, machine
-from devia.study.runner import Runner, find_devia, find_program
+from devia.study.runner import Runner
 
 # A study varies these, so its tables would be wrong if a user fixed them.
 VARIED = {"paper": "run.method run.seed particles.weight particles.per_cell grid.cells time.step "
@@ -148,6 +150,7 @@ def main(arguments: list[str]) -> None:
     study = chosen_study(args, runner)
     if args.output.exists() and any(args.output.iterdir()) and not (args.overwrite or args.restart):
         raise InputError(f"{args.output} is not empty; give --restart, --overwrite or another --output")
+    os.environ["DEVIA"] = str(runner.devia)  # so that the devia-deck of the same build reads the decks
     version = subprocess.run([runner.devia, "--version"], capture_output=True, text=True).stdout
     version = version.split("\n")[0]
     command = shlex.join(["devia-study", *arguments])

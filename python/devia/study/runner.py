@@ -1,11 +1,9 @@
 """Runs devia for a study, here or through SLURM. Each run keeps its deck, log and output in one folder."""
 from __future__ import annotations
 
-import os
 import shlex
 import shutil
 import subprocess
-import sys
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,25 +12,6 @@ from typing import Sequence
 from devia.deck import Deck, Overrides
 from devia.errors import InputError, ToolError
 from devia.output import Output
-
-
-def find_program(name: str, folders: Sequence[Path]) -> Path:
-    for folder in [*folders, *map(Path, os.get_exec_path())]:
-        if (folder / name).is_file() and os.access(folder / name, os.X_OK):
-            return (folder / name).absolute()
-    raise InputError(f"found no {name} in {', '.join(map(str, folders))} or on the PATH; build it, "
-                     "or name the devia of a build with --devia")
-
-
-def find_devia(given: str | None) -> Path:
-    """The program that is named, else that of the build, installation or checkout that holds this tool."""
-    given = given or os.environ.get("DEVIA")
-    if not given:
-        tools = Path(sys.argv[0]).absolute().parent
-        return find_program("devia", [tools, Path(__file__).resolve().parents[3] / "build"])
-    if not (found := shutil.which(given)):
-        raise InputError(f"{given} is no program that can be run")
-    return Path(found).absolute()
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@ from __future__ import annotations
 
 from devia.output import Columns, read_json
 from devia.plot.style import Figure, colour, panels
+from devia.programs import find_program
 from devia.study.paper.plan import Plan
 from devia.study.report import Report
-from devia.study.runner import Process, Runner, find_program
+from devia.study.runner import Process, Runner
 
 PROGRAM = "devia-resampling-test"
 
