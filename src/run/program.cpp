@@ -11,6 +11,7 @@
 #include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/run/run.hpp"
+#include "run/slurm.hpp"
 
 namespace devia {
 namespace {
@@ -42,6 +43,7 @@ ExitStatus obey(const CommandLine& command, std::chrono::steady_clock::time_poin
     if (rank_in(MPI_COMM_WORLD) != 0) return exit_finished;
     return print(command.help ? help_text() : "devia " DEVIA_VERSION "\n");
   }
+  check_slurm_tasks(size_of(MPI_COMM_WORLD));
   return run(command, MPI_COMM_WORLD, started) == Outcome::finished ? exit_finished : exit_stopped;
 }
 

@@ -1,11 +1,13 @@
 #include "run/slurm.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <csignal>
@@ -15,6 +17,8 @@
 #include <limits>
 #include <string>
 #include <vector>
+
+#include "devia/core/error.hpp"
 
 namespace devia {
 namespace {
@@ -82,6 +86,15 @@ std::string job_name() {
   return std::to_string(number_in_environment("SLURM_JOB_ID").value_or(0));
 }
 
+/// Whether the tasks of the SLURM step are something else than this program: the daemons of an mpirun, which
+/// hand their environment on to the ranks, or the shells of `srun --pty`.
+bool tasks_are_other_programs() {
+  constexpr std::array marks{"OMPI_COMM_WORLD_SIZE",  // Open MPI's mpirun
+                             "MPI_LOCALNRANKS",       // Hydra, of MPICH, MVAPICH and Intel MPI
+                             "SLURM_PTY_PORT"};
+  return std::ranges::any_of(marks, [](const char* name) { return std::getenv(name) != nullptr; });
+}
+
 }  // namespace
 
 std::optional<double> parse_slurm_time(std::string_view text) {
@@ -112,6 +125,18 @@ std::optional<double> slurm_seconds_left() {
   const std::string answer = Child({"squeue", "-h", "-j", job_name(), "-o", "%L"}).first_line(10'000);
   if (answer == "UNLIMITED" || answer == "NOT_SET") return std::numeric_limits<double>::infinity();
   return parse_slurm_time(answer);
+}
+
+void check_slurm_tasks(int ranks) {
+  const std::uint64_t tasks = number_in_environment("SLURM_STEP_NUM_TASKS").value_or(0);
+  if (tasks <= static_cast<std::uint64_t>(ranks) || tasks_are_other_programs()) return;
+  throw InputError(fmt::format(
+      "srun started {} tasks, but MPI joined only {}, so copies of this run would write into one folder. "
+      "Give "
+      "srun the plugin of your MPI: --mpi=pmix for Open MPI, or --mpi=pmi2 for MPICH and Intel MPI; "
+      "--mpi=list shows those of your site. If the tasks are meant to be separate runs, unset "
+      "SLURM_STEP_NUM_TASKS in each",
+      tasks, ranks));
 }
 
 }  // namespace devia

@@ -14,4 +14,8 @@ bool under_slurm();
 /// The seconds until SLURM ends this job: infinite if it never will, and nothing if SLURM does not say.
 std::optional<double> slurm_seconds_left();
 
+/// Throws InputError if srun has started more tasks than the `ranks` that MPI has joined. They are then
+/// copies of one run, which would write into one folder.
+void check_slurm_tasks(int ranks);
+
 }  // namespace devia

@@ -31,6 +31,15 @@ interval = 0.06
 ONE_STEP = "--run.wall_time=0.001"
 
 
+@pytest.mark.parametrize("variables, status", [
+    ({"SLURM_STEP_NUM_TASKS": "4"}, 2), ({"SLURM_STEP_NUM_TASKS": "1"}, 0),
+    ({"SLURM_STEP_NUM_TASKS": "4", "MPI_LOCALNRANKS": "1"}, 0),
+    ({"SLURM_STEP_NUM_TASKS": "4", "SLURM_PTY_PORT": "1"}, 0)])
+def test_a_lone_rank_is_refused_only_as_one_of_several_tasks(devia, variables, status):
+    run = devia(DECK, env=variables, status=status)
+    assert ("--mpi=pmix" in run.stderr, run.directory.exists()) == (status == 2, status == 0)
+
+
 @pytest.fixture(scope="module")
 def cluster():
     if reason := slurm.obstacle():
@@ -42,6 +51,7 @@ def cluster():
         shutil.copytree(ROOT / "jobscripts", started.folder / "job scripts")
         shutil.copytree(ROOT / "python", started.folder / "python")
         shutil.copy(DEVIA, started.folder / "python" / "bin" / "devia")
+        shutil.copy(DEVIA.with_name("devia-deck"), started.folder / "python" / "bin")
         started.environment["PATH"] = f"{started.folder}/python/bin:{slurm.PATH}"
         yield started
 
@@ -132,6 +142,22 @@ def test_failures_and_the_limit_on_requeues_end_a_job(desk):
         assert cause in desk.log()
     refusal = desk.run(desk.scripts / "submit", "single", "--ntasks=2", "absent.ini", check=False)
     assert refusal.returncode == 2 and "absent.ini" in refusal.stderr
+
+
+def test_srun_with_the_wrong_plugin_is_refused_before_anything_is_written(desk):
+    # Open MPI 4 would abort in MPI_Init. Blind to SLURM, it starts lone copies, as MPICH does.
+    site = "launcher=(srun --mpi=none env -u SLURM_NODELIST)"
+    job = desk.submit("requeue", "--ntasks=2", "my wave.ini", site=site)
+    desk.expect(job, "FAILED", 2, 0)
+    assert "srun started 2 tasks" in desk.log() and "--mpi=pmix" in desk.log()
+    assert not (desk.folder / "my wave").exists()
+
+
+def test_ranks_of_mpirun_are_not_taken_for_the_tasks_that_started_it(desk):
+    """On several nodes, mpirun's daemons are the tasks of a step, and the ranks inherit its variables."""
+    desk.run("srun", "--mpi=none", "--ntasks=2", "sh", "-c",
+             'mpirun -n 1 devia "my wave.ini" --output.directory=task$SLURM_PROCID')
+    assert [Output(desk.folder / f"task{n}").summary["status"] for n in (0, 1)] == ["finished"] * 2
 
 
 @pytest.mark.parametrize("kind", ["strong", "weak"])
