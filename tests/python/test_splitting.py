@@ -5,6 +5,7 @@ from pytest import approx
 
 from devia import judge
 from devia.deck import Deck
+from devia.errors import InputError
 from devia.judge import splitting
 
 X, ONE = np.arange(8) * np.pi / 4, np.ones(8)
@@ -33,6 +34,25 @@ def test_applied_field_drives_a_neutral_gas_as_theory_says():
     u = splitting.solve(np.array([[ONE, 0 * ONE, ONE, ONE]]), 2 * np.pi, times, strength=0, speeds=128,
                         applied=lambda t: 1e-6 * np.outer(t, np.sin(X)))["velocity_x"]
     assert u == approx(-1e-6 * np.outer(1 - np.exp(-times**2 / 2), np.sin(X)), abs=3e-10)
+
+
+def test_applied_field_picks_this_solver_and_turns_round_at_a_wall():
+    # The formula is even about the far wall, so only a mirror that turns it round gives the odd sin(x).
+    gas = Deck({"grid.length": "pi", "grid.boundary": "reflecting", "field.strength": "0",
+                "judge.points": "8", "judge.speeds": "128"})
+    for amplitude in 1e-6, 2e-6:  # the second must not be served from the cache
+        u = averages(gas.updated({"field.applied_x": f"{amplitude}*t*abs(sin(x))"}), [3.0])["velocity_x"][0]
+        wave = np.sinc(1 / 16) * np.sin((np.arange(8) + 0.5) * np.pi / 8)
+        assert u / amplitude == approx(-(1 - np.exp(-4.5)) * wave, abs=3e-4)
+
+
+@pytest.mark.parametrize("keys, cause", [
+    ({"judge.solver": "spectral"}, "spectral solver cannot take field.applied_x"),
+    ({"field.applied_y": "t"}, "splitting solver cannot take field.applied_y"),
+    ({"collisions.model": "landau", "collisions.coefficient": 1}, "cannot take collisions.model = landau")])
+def test_a_term_that_the_solver_lacks_is_refused(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        averages(Deck({"grid.length": "2*pi", "field.applied_x": "t*sin(x)"}).updated(keys))
 
 
 @pytest.mark.parametrize("strength", [1, 25])
