@@ -1,7 +1,7 @@
 // All that goes through Boost.Program_options: the command line, the help, and the precedence of values.
 #include "deck/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
