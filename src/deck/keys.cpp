@@ -24,10 +24,11 @@ std::string set(Target& target, Value value) {
 
 /// The names of each enumeration, in its order.
 using Names = std::vector<std::string>;
-Names names_of(Method /*kind*/) { return {"hdp", "pic", "auto", "markers"}; }
+Names names_of(Method /*kind*/) { return {"hdp", "pic", "auto", "markers", "harmonics"}; }
 Names names_of(Loading /*kind*/) { return {"quiet", "random"}; }
 Names names_of(Boundary /*kind*/) { return {"periodic", "reflecting"}; }
 Names names_of(FieldSolver /*kind*/) { return {"auto", "fft", "multigrid"}; }
+Names names_of(FieldEquation /*kind*/) { return {"poisson", "ambipolar"}; }
 Names names_of(CollisionModel /*kind*/) { return {"none", "landau", "bgk"}; }
 Names names_of(Kernel /*kind*/) { return {"auto", "langevin", "fixed-angle", "takizuka-abe", "nanbu"}; }
 Names names_of(BgkScheme /*kind*/) { return {"exponential", "explicit", "implicit"}; }
@@ -152,11 +153,34 @@ std::string read_axis_temperature(Config& config, Text text) {
   return says(text, "temperature") ? "" : profile(config, config.initial.back().temperature[axis], text);
 }
 
+/// The resolved deck leaves out a term that is zero.
+std::string term(const Config& config, Expression& target, Text text, Expression::Variables variables) {
+  std::string spelling = profile(config, target, text, variables);
+  return target.is_zero() ? "" : spelling;
+}
+
 template <int axis>
 std::string read_applied(Config& config, Text text) {
-  Expression& field = config.field.applied[axis];
-  std::string spelling = profile(config, field, text, Expression::Variables::space_and_time);
-  return field.is_zero() ? "" : spelling;
+  return term(config, config.field.applied[axis], text, Expression::Variables::space_and_time);
+}
+
+template <int axis>
+std::string read_magnetic(Config& config, Text text) {
+  return term(config, config.field.magnetic[axis], text, Expression::Variables::space);
+}
+
+std::string read_field_model(Config& config, Text text) {
+  std::string spelling = choose(config.field.model, text);
+  return config.field.model == FieldEquation::poisson ? "" : spelling;
+}
+
+std::string profile_or(const char* word, const Config& config, std::optional<Expression>& target, Text text) {
+  return says(text, word) ? "" : profile(config, target.emplace("1"), text);
+}
+
+std::string whole_or_auto(std::optional<int>& target, Text text, int least, int most) {
+  if (says(text, "auto")) return "";
+  return spelt(*(target = static_cast<int>(whole(text, least, most))));
 }
 
 std::string read_threshold(Config& config, Text text) {
@@ -192,7 +216,22 @@ auto only_for(const char* model) {
 
 std::string only_for_hdp(const Settings& earlier) { return unless(earlier, "run.method", "hdp"); }
 
-std::string with_markers(const Settings& earlier) { return when(earlier, "run.method", "markers"); }
+std::string with_harmonics(const Settings& earlier) { return when(earlier, "run.method", "harmonics"); }
+
+std::string with_markers(const Settings& earlier) {
+  return first_of({when(earlier, "run.method", "markers"), with_harmonics(earlier)});
+}
+
+std::string without_harmonics(const Settings& earlier) {
+  return when(earlier, "run.method", "auto").empty() ? unless(earlier, "run.method", "harmonics") : "";
+}
+
+std::string with_ambipolar(const Settings& earlier) { return when(earlier, "field.model", "ambipolar"); }
+
+std::string ions_with_ambipolar(const Settings& settings) {
+  if (settings.at("ions.density").empty() || with_ambipolar(settings).empty()) return "";
+  return "cannot be given with field.model = ambipolar, where the ions' density is the initial one";
+}
 
 /// For a key that markers have no use for.
 auto only_for_particles(const char* model) {
@@ -207,7 +246,7 @@ std::string without_coarse_particles(const Settings& earlier) {
 }
 
 std::string with_fixed_weight(const Settings& earlier) {
-  return unless(earlier, "particles.weight", "auto").empty() ? "" : "a fixed particles.weight";
+  return unless(earlier, "particles.weight", "auto").empty() ? with_harmonics(earlier) : "a fixed particles.weight";
 }
 
 std::string without_fourier(const Settings& earlier) {
@@ -228,7 +267,7 @@ const std::vector<Key>& keys() {
   // clang-format off
   static const std::vector<Key> table{
     {"run.method", spelt(d.run.method), "auto (the most accurate for the plasma), hdp (a Maxwellian plus signed "
-     "particles), markers (for weak collisions) or pic (plain particle-in-cell)",
+     "particles), markers (for weak collisions), harmonics (for heat flow among ions) or pic (plain particle-in-cell)",
      [](Config& c, Text t) { return choose(c.run.method, t); }},
     {"run.seed", spelt(d.run.seed), "seed of all random numbers, from 0 to 2^64 - 1",
      [](Config& c, Text t) { return set(c.run.seed, seed(t)); }},
@@ -255,14 +294,28 @@ const std::vector<Key>& keys() {
     {"initial.temperature_y", "temperature", "temperature along y, a formula", read_axis_temperature<1>},
     {"initial.temperature_z", "temperature", "temperature along z, a formula", read_axis_temperature<2>},
 
+    {"field.model", spelt(d.field.model), "poisson, or ambipolar: the field that keeps the current at zero", read_field_model},
     {"field.strength", spelt(d.field.strength), "lambda in -div E = lambda (density - its mean); 0 is a neutral gas",
-     [](Config& c, Text t) { return set(c.field.strength, at_least(0, t)); }},
+     [](Config& c, Text t) { return set(c.field.strength, at_least(0, t)); }, with_ambipolar},
     {"field.solver", spelt(d.field.solver), "auto, fft or multigrid",
-     [](Config& c, Text t) { return choose(c.field.solver, t); }},
+     [](Config& c, Text t) { return choose(c.field.solver, t); }, with_ambipolar},
     {"field.applied_x", spelt(d.field.applied[0]), "a field along x that acts beside the plasma's own, a formula "
      "in space and t", read_applied<0>},
     {"field.applied_y", spelt(d.field.applied[1]), "the same along y", read_applied<1>},
     {"field.applied_z", spelt(d.field.applied[2]), "the same along z", read_applied<2>},
+    {"field.magnetic_x", spelt(d.field.magnetic[0]), "a magnetic field along x, as its cyclotron frequency; a formula "
+     "in space", read_magnetic<0>},
+    {"field.magnetic_y", spelt(d.field.magnetic[1]), "the same along y", read_magnetic<1>},
+    {"field.magnetic_z", spelt(d.field.magnetic[2]), "the same along z", read_magnetic<2>},
+
+    {"ions.charge", "none", "Z, a formula in space; with landau collisions the electrons scatter off these ions",
+     [](Config& c, Text t) { return profile_or("none", c, c.ions.charge, t); }},
+    {"ions.density", "auto", "the ions' charge density, a formula in space; auto is the electrons' mean density, or with "
+     "an ambipolar field their profile", [](Config& c, Text t) { return profile_or("auto", c, c.ions.density, t); },
+     Key{}.ignored_with, ions_with_ambipolar},
+
+    {"source.heating", spelt(d.source.heating), "power that heats a unit of volume, a formula in space and t",
+     [](Config& c, Text t) { return term(c, c.source.heating, t, Expression::Variables::space_and_time); }},
 
     {"collisions.model", spelt(d.collisions.model), "none, landau or bgk",
      [](Config& c, Text t) { return choose(c.collisions.model, t); }},
@@ -287,7 +340,12 @@ const std::vector<Key>& keys() {
      [](Config& c, Text t) { return positive_or("auto", c.particles.coarse_ratio, t); },
      without_coarse_particles},
     {"particles.loading", spelt(d.particles.loading), "quiet, or random, which puts the shot noise of that many "
-     "particles into f", [](Config& c, Text t) { return choose(c.particles.loading, t); }},
+     "particles into f", [](Config& c, Text t) { return choose(c.particles.loading, t); }, with_harmonics},
+
+    {"harmonics.degree", "auto", "the highest degree of the spherical harmonics, from 1 to 31",
+     [](Config& c, Text t) { return whole_or_auto(c.harmonics.degree, t, 1, 31); }, without_harmonics},
+    {"harmonics.speeds", "auto", "points on the harmonics' grid of speeds, from 12 to 256",
+     [](Config& c, Text t) { return whole_or_auto(c.harmonics.speeds, t, 12, 256); }, without_harmonics},
 
     {"resampling.basis", spelt(d.resampling.basis), "auto, burnett or fourier; only for hdp",
      [](Config& c, Text t) { return choose(c.resampling.basis, t); }, only_for_hdp},

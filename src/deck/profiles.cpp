@@ -37,6 +37,12 @@ std::vector<Profile> profiles_of(const Config& config) {
       }
     }
   }
+  if (config.ions.charge) profiles.push_back({"ions.charge", *config.ions.charge, Sign::positive});
+  if (config.ions.density) profiles.push_back({"ions.density", *config.ions.density, Sign::not_negative});
+  for (int axis = 0; axis < 3; ++axis) {
+    const Expression& field = config.field.magnetic[axis];
+    if (!field.is_zero()) profiles.push_back({std::string("field.magnetic_") + "xyz"[axis], field, Sign::any});
+  }
   return profiles;
 }
 

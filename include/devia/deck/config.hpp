@@ -16,6 +16,7 @@ enum class Method { hdp, pic, automatic, markers, harmonics };
 enum class Loading { quiet, random };
 enum class Boundary { periodic, reflecting };
 enum class FieldSolver { automatic, fft, multigrid };
+enum class FieldEquation { poisson, ambipolar };
 enum class CollisionModel { none, landau, bgk };
 enum class Kernel { automatic, langevin, fixed_angle, takizuka_abe, nanbu };
 enum class BgkScheme { exponential, forward_euler, backward_euler };
@@ -71,6 +72,9 @@ struct Config {
     double strength = 1;
     FieldSolver solver = FieldSolver::automatic;
     std::array<Expression, 3> applied{Expression{"0"}, Expression{"0"}, Expression{"0"}};
+    FieldEquation model = FieldEquation::poisson;
+    /// The cyclotron frequency, eB/m.
+    std::array<Expression, 3> magnetic{Expression{"0"}, Expression{"0"}, Expression{"0"}};
   } field;
   struct Collisions {
     CollisionModel model = CollisionModel::none;
@@ -107,6 +111,18 @@ struct Config {
   std::string text;
   /// Where each given key came from: "FILE:LINE", or "command line".
   std::map<std::string, std::string> origins;
+
+  struct Ions {
+    std::optional<Expression> charge;   ///< Z; without it the electrons do not scatter off the ions
+    std::optional<Expression> density;  ///< n_b = Z n_i
+  } ions;
+  struct Source {
+    Expression heating{"0"};  ///< power in a unit of volume
+  } source;
+  struct Harmonics {
+    std::optional<int> degree;
+    std::optional<int> speeds;
+  } harmonics;
 
   /// The start of a message about a key: "FILE:LINE: key", or "key" for one left at its default.
   std::string where(const std::string& key) const {
