@@ -174,6 +174,11 @@ std::string read_field_model(Config& config, Text text) {
   return config.field.model == FieldEquation::poisson ? "" : spelling;
 }
 
+std::string read_hold_temperature(Config& config, Text text) {
+  config.source.hold_temperature = boolean(text);
+  return config.source.hold_temperature ? "true" : "";
+}
+
 std::string profile_or(const char* word, const Config& config, std::optional<Expression>& target, Text text) {
   return says(text, word) ? "" : profile(config, target.emplace("1"), text);
 }
@@ -246,7 +251,8 @@ std::string without_coarse_particles(const Settings& earlier) {
 }
 
 std::string with_fixed_weight(const Settings& earlier) {
-  return unless(earlier, "particles.weight", "auto").empty() ? with_harmonics(earlier) : "a fixed particles.weight";
+  return unless(earlier, "particles.weight", "auto").empty() ? with_harmonics(earlier)
+                                                             : "a fixed particles.weight";
 }
 
 std::string without_fourier(const Settings& earlier) {
@@ -316,6 +322,8 @@ const std::vector<Key>& keys() {
 
     {"source.heating", spelt(d.source.heating), "power that heats a unit of volume, a formula in space and t",
      [](Config& c, Text t) { return term(c, c.source.heating, t, Expression::Variables::space_and_time); }},
+    {"source.hold_temperature", spelt(d.source.hold_temperature), "hold the temperature at its initial profile, by adding or "
+     "removing Maxwellian heat", read_hold_temperature},
 
     {"collisions.model", spelt(d.collisions.model), "none, landau or bgk",
      [](Config& c, Text t) { return choose(c.collisions.model, t); }},

@@ -3,14 +3,20 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "devia/core/vec3.hpp"
 #include "devia/deck/expression.hpp"
+#include "devia/deck/units.hpp"
 
 namespace devia {
+
+namespace deck {
+class Table;
+}
 
 enum class Method { hdp, pic, automatic, markers, harmonics };
 enum class Loading { quiet, random };
@@ -54,7 +60,8 @@ struct Population {
   std::array<Expression, 3> temperature{Expression{"1"}, Expression{"1"}, Expression{"1"}};
 };
 
-/// A validated deck. An empty optional stands for `auto` or `none`.
+/// A validated deck, in normalised numbers whatever the deck's units. An empty optional stands for `auto` or
+/// `none`.
 struct Config {
   struct Run {
     Method method = Method::automatic;
@@ -82,6 +89,10 @@ struct Config {
     double frequency = 0;    ///< μ
     Kernel kernel = Kernel::automatic;
     BgkScheme bgk_scheme = BgkScheme::exponential;
+    /// The factor in space on A, for both kinds of collision. Empty where it is 1 throughout.
+    std::optional<Expression> coulomb_log_ratio;
+    /// ln Λ of an SI deck. A holds it already, so only reports need it.
+    std::optional<Expression> coulomb_log;
   } collisions;
   struct Particles {
     std::optional<double> weight;
@@ -117,12 +128,17 @@ struct Config {
     std::optional<Expression> density;  ///< n_b = Z n_i
   } ions;
   struct Source {
-    Expression heating{"0"};  ///< power in a unit of volume
+    Expression heating{"0"};        ///< power in a unit of volume
+    bool hold_temperature = false;  ///< at its initial profile, by adding or removing Maxwellian heat
   } source;
   struct Harmonics {
     std::optional<int> degree;
     std::optional<int> speeds;
   } harmonics;
+
+  Units units;
+  /// The tables that formulas may call, by name.
+  std::map<std::string, std::shared_ptr<const deck::Table>> tables;
 
   /// The start of a message about a key: "FILE:LINE: key", or "key" for one left at its default.
   std::string where(const std::string& key) const {

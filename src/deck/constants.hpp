@@ -1,0 +1,11 @@
+#pragma once
+
+/// CODATA 2018, in SI.
+namespace devia::si {
+
+constexpr double elementary_charge = 1.602176634e-19;
+constexpr double electron_mass = 9.1093837015e-31;
+constexpr double vacuum_permittivity = 8.8541878128e-12;
+constexpr double speed_of_light = 299792458;
+
+}  // namespace devia::si
