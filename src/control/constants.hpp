@@ -63,9 +63,14 @@ constexpr double round_off_share = 1e-12;
 constexpr double sudden_aims = 30;
 /// Noise alone makes Census::closure_power a few tens times the count.
 constexpr double noise_power = 50;
-/// Noise keeps up about this many particles a cell, whatever their weight. Up to the second, they are let be.
-constexpr double noise_floor = 100;
-constexpr double tolerated_floor = 500;
+/// A smooth f_d weighs up to this many times its stress and heat flux modes.
+constexpr double mass_per_moment = 3;
+/// Below the first multiple of that power f_d counts as noise. Only above the second may the weight rise: chance
+/// must never get there, since each rise would make the noise louder for good.
+constexpr double faint_signal = 1.4;
+constexpr double clear_signal = 3;
+/// Noise keeps up about this many particles a cell, whatever their weight.
+constexpr double noise_floor = 180;
 
 // Resampling
 
@@ -80,6 +85,9 @@ constexpr double steps_between = 10;
 /// Cancelling blurs what collisions mix, so it is left out if smoothing is due within this many natural
 /// steps.
 constexpr double longest_wait = 50;
+/// The share of f_d that is dropped when it is redrawn as mere noise. Without collisions nothing else damps the
+/// noise that is the same in all cells.
+constexpr double noise_fade = 0.05;
 /// Steps between the times that cells give unused memory back.
 constexpr int trim_interval = 16;
 

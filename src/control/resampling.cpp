@@ -14,14 +14,18 @@ Trigger resampling_trigger(const Situation& now, double dt) {
   // `auto` would rather draw more coarse particles than resample too often.
   if (short_of_partners(now) && (rested || now.config.resampling.basis != ResamplingBasis::automatic))
     return Trigger::short_of_partners;
+  if (rested && held_up_by_noise(now)) return Trigger::noisy;
   const bool smooth_soon =
       now.collisions.smooths && peaks.collision_rate * longest_wait * natural_step(now, dt) > smoothing_time;
+  if (!rested || smooth_soon) return Trigger::none;
+  if (!now.config.particles.weight && now.signed_count() > signal_count(now)) return Trigger::faded;
   const bool crowded = now.signed_count() > crowding * static_cast<double>(now.clock.resampled_count);
-  return rested && crowded && !smooth_soon ? Trigger::crowded : Trigger::none;
+  return crowded ? Trigger::crowded : Trigger::none;
 }
 
 Occasion occasion_of(const Situation& now, Trigger trigger) {
-  if (trigger == Trigger::smoothed) return Occasion::redrawn;
+  if (trigger == Trigger::smoothed || trigger == Trigger::noisy || trigger == Trigger::faded)
+    return Occasion::redrawn;
   return trigger == Trigger::none && now.clock.since_resampling < steps_between ? Occasion::recovering
                                                                                 : Occasion::other;
 }
@@ -41,7 +45,7 @@ double resampling_chance(const Situation& now, Trigger trigger, double smoothing
       return need >= now.config.resampling.threshold * clock.weight ? 1 : 0;
     }
     default:
-      return trigger == Trigger::crowded ? 1 : 0;
+      return trigger == Trigger::none ? 0 : 1;
   }
 }
 

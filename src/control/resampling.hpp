@@ -5,7 +5,14 @@
 namespace devia::control {
 
 /// Why the signed particles are resampled.
-enum class Trigger { none, smoothed, crowded, short_of_partners };
+enum class Trigger {
+  none,
+  smoothed,  ///< by collisions
+  crowded,   ///< since the last time
+  faded,     ///< the signal has, and no longer accounts for the count
+  noisy,     ///< nothing but noise keeps the count above its aim
+  short_of_partners
+};
 
 Trigger resampling_trigger(const Situation& now, double dt);
 

@@ -30,12 +30,18 @@ double first_weight(const Situation& now, double mass) {
   return now.config.particles.weight.value_or(std::max(mass / aimed_count(now), lightest(now)));
 }
 
+double signal_count(const Situation& now) {
+  const double power = static_cast<double>(now.census.closure_power) - noise_power * now.signed_count();
+  return mass_per_moment * std::sqrt(now.cells() * std::max(0.0, power));
+}
+
+bool stands_out(const Situation& now, double factor) {
+  return static_cast<double>(now.census.closure_power) > factor * noise_power * now.signed_count();
+}
+
 bool held_up_by_noise(const Situation& now) {
-  const double count = now.signed_count();
-  const double wanted = aimed_count(now);
-  const double most = std::max(overflow * wanted, tolerated_floor * now.cells());
-  return !now.config.particles.weight && count > wanted && count < most &&
-         static_cast<double>(now.census.closure_power) < noise_power * count;
+  return !now.config.particles.weight && now.signed_count() > aimed_count(now) &&
+         !stands_out(now, faint_signal);
 }
 
 Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
@@ -46,7 +52,6 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
   const double count = now.signed_count();
   const auto after_resampling = static_cast<double>(clock.resampled_count);
   double recent = clock.recent_count + (count - clock.recent_count) * dt / (count_memory * natural);
-  if (held_up_by_noise(now)) return {1, recent};
 
   // The count is a sawtooth between redraws. At other times thinning adds noise, so it waits until cancelling
   // pairs has failed to reach the aim.
@@ -66,6 +71,12 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
   } else if (may_split && band * mean < wanted) {
     gain = std::max(1.0, std::min({largest_gain, wanted / mean, split_ceiling * wanted / count,
                                    clock.weight / lightest(now)}));
+  }
+  // Particles that noise has bred would be just as many if they were heavier, and louder.
+  const double least_gain = stands_out(now, clear_signal) ? std::min(1.0, wanted / signal_count(now)) : 1;
+  if (gain < least_gain) {
+    gain = least_gain;
+    recent = std::min(recent, count);
   }
   return {gain, recent * gain};
 }

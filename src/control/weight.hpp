@@ -11,6 +11,12 @@ double aimed_count(const Situation& now);
 /// The weight for particles that will carry this mass, regardless of sign.
 double first_weight(const Situation& now, double mass);
 
+/// About the most particles that the stress and heat flux account for, less their noise.
+double signal_count(const Situation& now);
+
+/// Whether the stress and heat flux have this many times the power that noise could give them.
+bool stands_out(const Situation& now, double factor);
+
 /// Whether the count is above its aim because noise breeds particles. Heavier ones would then be just as
 /// many, and louder, so the count is let be.
 bool held_up_by_noise(const Situation& now);

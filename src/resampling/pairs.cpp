@@ -9,11 +9,11 @@ namespace devia {
 
 /// In thermal speeds, then in cells. Bins are halved, the relatively widest first, while they hold enough.
 std::array<double, 6> PairCanceller::widths(const Particles& particles, double share) const {
-  constexpr double per_bin = 8;
   constexpr double extent = 4;  // of the unit Maxwellian
   // Near M, f_d has the width of M across the resolved axes. Far from it, its two signs may differ in width;
   // still finer bins would then cancel too little to hold the noise down.
   const bool near = share < 0.2;
+  const double per_bin = near ? 32 : 8;
   std::array<double, 6> width{};
   std::array<double, 6> adequate{};
   double bins = 1;

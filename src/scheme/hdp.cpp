@@ -88,13 +88,16 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
   CollisionTerm::Job job{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
                          moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)};
   for (double& moment : job.drive) moment *= dt;
+  // Streaming has taken half of `handed` out of f_d, and will take the rest. Collisions must see neither.
+  const LowMoments handed = handed_to_fluid(cell, m, dt);
+  for (int k = 0; k < conserved_modes; ++k) job.carry[k] += handed[k] / 2;
   CollisionTerm::Outcome outcome;
   collisions.collide_signed(particles, coarse, job, dt, random, laps, outcome);
   write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
   write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
   if (collisions.traits().smooths) state_.smoothing[0][cell.at] += collisions.rate(m) * dt;
 
-  add_sources(cell, job, dt, outcome, random);
+  add_sources(cell, job, handed, dt, outcome, random);
   laps.finished(Phase::sampling);
 
   kick(particles, half_kick);
@@ -103,7 +106,7 @@ void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
 }
 
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.
-void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, double dt,
+void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed, double dt,
                       CollisionTerm::Outcome& outcome, Random& random) {
   Particles& particles = state_.particles[cell.local];
   const Basis& basis = *outcome.basis;
@@ -118,17 +121,15 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, double dt
     emission[k] = (emission[k] - (1 - step_share_) * job.carry[k]) / dt;
   write(closure_of(emission, 1).values, next_emission_, cell.at);
 
-  // Noise in the low moments is cancelled over a natural step: to do that more often costs more
-  // particles. The next drift takes `handed` away again, so the conserved moments should end at half of it.
-  const LowMoments handed = handed_to_fluid(cell, m, dt);
+  // Noise in the low moments is cancelled over a natural step: to do that more often costs more particles.
   LowMoments correction;
   LowMoments carry;
   for (std::size_t k = 0; k < correction.size(); ++k) {
     const double counter_noise = -corrected_share * outcome.noise[k];
-    carry[k] = (1 - step_share_) * (job.carry[k] + counter_noise);
+    carry[k] = (1 - step_share_) * (job.carry[k] - handed[k] / 2 + counter_noise);
     correction[k] = counter_noise - carry[k];
     if (k < conserved_modes)
-      correction[k] += handed[k] - step_share_ * control::pull * (outcome.expected.end[k] + handed[k] / 2);
+      correction[k] += handed[k] / 2 - step_share_ * control::pull * outcome.expected.end[k];
   }
   basis.add_low(correction, source);
 

@@ -20,7 +20,7 @@ class Hdp final : public Scheme {
   void prepare_particles(const control::Situation& now, double dt, Census::Events& events);
   void advance_cells(double dt, Census::Events& events);
   void advance_cell(const Cell& cell, double dt, Laps& laps);
-  void add_sources(const Cell& cell, const CollisionTerm::Job& job, double dt,
+  void add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed, double dt,
                    CollisionTerm::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
   void share_closure();

@@ -72,13 +72,15 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
                                  Census::Events& events) {
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
   double& smoothing = state_.smoothing[0][cell.at];
-  const bool smoothed = trigger == Trigger::smoothed && control::is_smoothed(smoothing);
+  const bool smoothed =
+      trigger == Trigger::noisy || (trigger == Trigger::smoothed && control::is_smoothed(smoothing));
   const double chance = resampling_chance(now, trigger, smoothing, signed_share(cell));
   const bool chosen = trigger == Trigger::smoothed && !smoothed ? random.uniform() < chance : chance > 0;
   if (!chosen && gain == 1) return;
   Particles& particles = state_.particles[cell.local];
   prefetch_after(state_.particles, cell.local);
   const Maxwellian m = read_primitive(primitive_, cell.at);
+  const double kept = trigger == Trigger::noisy ? 1 - control::noise_fade : 1;
   const double density = state_.clock.weight / config_.grid.cell_volume();
   const LowMoments before = measure_low(particles, m, density);
   if (chosen) {
@@ -87,8 +89,9 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
       hottest = std::max(
           {hottest, primitive_[4][cell.at - grid_.stride(a)], primitive_[4][cell.at + grid_.stride(a)]});
     }
-    const Resampler::Job job{m,        slopes_of(state_.closure, cell.at, hottest, 1),        density, gain,
-                             smoothed, state_.clock.since_resampling > control::steps_between};
+    const bool slowly = trigger != Trigger::noisy && state_.clock.since_resampling > control::steps_between;
+    const Resampler::Job job{
+        m, slopes_of(state_.closure, cell.at, hottest, 1), kept * density, kept * gain, smoothed, slowly};
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;
     ++events.resampled_cells;
     if (smoothed || config_.resampling.basis != ResamplingBasis::automatic) smoothing = 0;
@@ -97,7 +100,7 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
   }
   const LowMoments after = measure_low(particles, m, density / gain);
   for (std::size_t k = 0; k < after.size(); ++k)
-    state_.carry[static_cast<int>(k)][cell.at] += before[k] - after[k];
+    state_.carry[static_cast<int>(k)][cell.at] += kept * before[k] - after[k];
 }
 
 bool PopulationControl::must_renew(const Situation& now, Trigger trigger, double dt) const {

@@ -38,7 +38,7 @@ class Rules : public testing::Test {
   void hold(Count count) {
     census.totals.positive = clock.resampled_count = count;
     clock.recent_count = static_cast<double>(count);
-    census.closure_power = 1000 * count;
+    census.closure_power = count * count / 10;
   }
   Situation now() const { return {config, collisions, census, clock}; }
   double gain(Occasion occasion = Occasion::other) const { return reweigh(now(), occasion, dt).gain; }
@@ -137,10 +137,28 @@ TEST_F(Rules, TheWeightFollowsTheCount) {
   EXPECT_EQ(gain(), 1);
 }
 
-TEST_F(Rules, ACountThatNoiseKeepsUpIsLetBe) {
-  hold(15000);
-  census.closure_power = Count{20} * 15000;
-  EXPECT_EQ(gain(), 1);
+TEST_F(Rules, NoiseNeverRaisesTheWeight) {
+  for (const Count count : {15000, 40000, 4000000}) {
+    hold(count);
+    for (const Count power : {20, 69, 149}) {
+      census.closure_power = power * count;
+      EXPECT_EQ(gain(), 1);
+      EXPECT_EQ(gain(Occasion::redrawn), 1);
+      EXPECT_EQ(held_up_by_noise(now()), power < 70);
+      EXPECT_EQ(resampling_trigger(now(), dt) == Trigger::noisy, power < 70);
+    }
+  }
+}
+
+TEST_F(Rules, TheWeightRisesAsFarAsTheSignalAccountsForTheCount) {
+  hold(40000);
+  census.closure_power = Count{50} * 40000 + Count{10} * 1000 * 1000;  // 1,000 particles' worth in each cell
+  EXPECT_DOUBLE_EQ(signal_count(now()), 30000);
+  EXPECT_DOUBLE_EQ(gain(), 1.0 / 3);
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::faded);
+  EXPECT_EQ(occasion_of(now(), Trigger::faded), Occasion::redrawn);
+  config.particles.weight = clock.weight;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::none);
 }
 
 TEST_F(Rules, ResamplingWaitsForSmoothingOrForACrowd) {
