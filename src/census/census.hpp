@@ -2,8 +2,8 @@
 
 #include <array>
 #include <limits>
-#include <span>
 
+#include "core/exact_sum.hpp"
 #include "devia/deck/config.hpp"
 #include "devia/fluid/maxwellian.hpp"
 #include "devia/scheme/observables.hpp"
@@ -51,8 +51,5 @@ Census take_census(const Config& config, const Physics& physics, const State& st
 /// The work in a cell, in particles.
 double cost_of(const State& state, const Cell& cell);
 double mean_rank_cost(const Census& census, const Grid& grid);
-
-/// Collective. The sum of values ≥ 0 to nine digits of the largest, in the same bits on any number of ranks.
-double exact_sum(std::span<const double> values, MPI_Comm comm);
 
 }  // namespace devia

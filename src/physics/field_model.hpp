@@ -4,9 +4,12 @@
 
 namespace devia {
 
-/// The plasma's own field, E = −∇φ. There is always exactly one.
+/// The plasma's own field. There is always exactly one.
 class FieldModel : public Term {
  public:
+  /// Whether it holds the current at zero. Otherwise E = −∇φ.
+  virtual bool is_ambipolar() const { return false; }
+
   /// Collective. Fills `potential`, with its halo, from component 0 of `density`.
   virtual void solve(const Field& density, Field& potential) = 0;
 

@@ -1,9 +1,14 @@
 #include "physics/physics.hpp"
 
+#include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
+#include "physics/ambipolar.hpp"
 #include "physics/applied_field.hpp"
 #include "physics/bgk.hpp"
+#include "physics/heating.hpp"
+#include "physics/ions.hpp"
 #include "physics/landau.hpp"
+#include "physics/magnetic.hpp"
 #include "physics/poisson.hpp"
 
 namespace devia {
@@ -16,10 +21,28 @@ std::unique_ptr<CollisionTerm> make_collisions(const Config::Collisions& setting
 }
 
 Physics::Physics(const Config& config, const Grid& grid)
-    : grid_(grid),
-      field_(std::make_unique<PoissonField>(grid, config.field)),
-      collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
+    : grid_(grid), collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
+  if (const std::string why = refusal(config, config.run.method); !why.empty()) throw InputError(why);
+  std::vector<double> background;
+  if (Ions::is_in(config)) {
+    auto ions = std::make_unique<Ions>(config, grid);
+    if (config.ions.density) background = ions->densities();
+    outside_.push_back(std::move(ions));
+  }
   if (AppliedField::is_in(config)) outside_.push_back(std::make_unique<AppliedField>(config, grid));
+  if (MagneticField::is_in(config)) outside_.push_back(std::make_unique<MagneticField>(config));
+  if (Heating::is_in(config)) outside_.push_back(std::make_unique<Heating>(config, grid));
+  if (config.field.model == FieldEquation::ambipolar) {
+    field_ = std::make_unique<AmbipolarField>();
+  } else {
+    field_ = std::make_unique<PoissonField>(grid, config.field, std::move(background));
+  }
+
+  if (!is_driven()) return;
+  media_.resize(grid.cells().size());
+  for (const Cell& cell : grid.cells()) {
+    for (const auto& term : outside_) term->describe(cell, media_[cell.local]);
+  }
 }
 
 double Physics::add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) {
@@ -30,6 +53,12 @@ double Physics::add_fluid_rates(const Field& primitive, double time, double weig
 
 void Physics::add_impulse(const Cell& cell, double time, double duration, Impulse& impulse) {
   for (const auto& term : outside_) term->add_impulse(cell, time, duration, impulse);
+}
+
+double Physics::heating(const Cell& cell, double time) const {
+  double power = 0;
+  for (const auto& term : outside_) power += term->heating(cell, time);
+  return power;
 }
 
 StepLimits Physics::step_limits(const Peaks& peaks, Method method) const {
@@ -53,6 +82,10 @@ void Physics::check() const {
   together(grid_.comm(), [&] {
     for (const auto& term : outside_) term->check();
   });
+}
+
+void Physics::blame(Count cell, double from, double to) const {
+  for (const auto& term : outside_) term->blame(grid_.box().cell(cell), from, to);
 }
 
 }  // namespace devia

@@ -6,6 +6,7 @@
 #include "fluid/fluid_step.hpp"
 #include "physics/collision_term.hpp"
 #include "physics/field_model.hpp"
+#include "physics/refusals.hpp"
 
 namespace devia {
 
@@ -13,11 +14,14 @@ namespace devia {
 /// and no method knows which terms there are.
 class Physics final : public FluidForces {
  public:
-  /// Both must outlive it.
+  /// Collective. Both must outlive it. Throws InputError for a term that the deck's method cannot take.
   Physics(const Config& config, const Grid& grid);
 
   FieldModel& field() const { return *field_; }
   CollisionTerm& collisions() const { return *collisions_; }
+
+  /// The same in every cell unless the deck has ions, a magnetic field or a Coulomb logarithm that varies.
+  const Medium& medium(const Cell& cell) const { return media_[media_.size() == 1 ? 0 : cell.local]; }
 
   /// Whether any term acts on the plasma from outside.
   bool is_driven() const { return !outside_.empty(); }
@@ -26,16 +30,19 @@ class Physics final : public FluidForces {
   void solve(const Field& density, Field& potential) override { field_->solve(density, potential); }
   double add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) override;
   void add_impulse(const Cell& cell, double time, double duration, Impulse& impulse);
+  double heating(const Cell& cell, double time) const;
   StepLimits step_limits(const Peaks& peaks, Method method) const;
   double coming_shear(double time, const Peaks& peaks) const;
   /// Collective.
   void check() const;
+  void blame(Count cell, double from, double to) const;
 
  private:
   const Grid& grid_;
   std::unique_ptr<FieldModel> field_;
   std::unique_ptr<CollisionTerm> collisions_;
   std::vector<std::unique_ptr<Term>> outside_;
+  std::vector<Medium> media_{1};
 };
 
 }  // namespace devia

@@ -2,14 +2,17 @@
 
 namespace devia {
 
-PoissonField::PoissonField(const Grid& grid, const Config::Field& settings)
-    : grid_(grid), settings_(settings) {
+PoissonField::PoissonField(const Grid& grid, const Config::Field& settings, std::vector<double> ions)
+    : grid_(grid), settings_(settings), ions_(std::move(ions)) {
+  if (!ions_.empty()) charge_.emplace(grid, std::vector{even});
   for (int a = 0; a < grid.dimensions(); ++a) laplacian_.emplace_back(grid, a);
 }
 
 void PoissonField::solve(const Field& density, Field& potential) {
   if (!solver_) solver_.emplace(grid_, settings_);
-  solver_->solve(density, potential);
+  if (!charge_) return solver_->solve(density, potential);
+  for (const Cell& cell : grid_.cells()) (*charge_)[0][cell.at] = density[0][cell.at] - ions_[cell.local];
+  solver_->solve(*charge_, potential);
 }
 
 /// The integral of −φ ∇²φ is that of E². With the solver's own Laplacian, the total energy holds exactly.

@@ -8,11 +8,11 @@
 
 namespace devia {
 
-/// −∇·E = λ (ρ − mean ρ).
+/// −∇·E = λ (ρ − n_b), where n_b is the mean of ρ unless the ions have a profile.
 class PoissonField final : public FieldModel {
  public:
-  /// Both must outlive it.
-  PoissonField(const Grid& grid, const Config::Field& settings);
+  /// The first two must outlive it. `ions` is n_b by Cell::local, or empty.
+  PoissonField(const Grid& grid, const Config::Field& settings, std::vector<double> ions = {});
 
   void solve(const Field& density, Field& potential) override;
   double energy_density(const Field& potential, std::ptrdiff_t at) const override;
@@ -22,6 +22,8 @@ class PoissonField final : public FieldModel {
  private:
   const Grid& grid_;
   const Config::Field& settings_;
+  std::vector<double> ions_;
+  std::optional<Field> charge_;  ///< ρ − n_b, if there is a profile
   std::vector<MinusSecondDerivative> laplacian_;
   std::optional<Poisson> solver_;  // made by the first solve
 };

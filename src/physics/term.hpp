@@ -2,6 +2,7 @@
 
 #include "devia/grid/field.hpp"
 #include "devia/particles/push.hpp"
+#include "physics/medium.hpp"
 #include "physics/peaks.hpp"
 
 namespace devia {
@@ -14,6 +15,12 @@ class Term {
   Term(const Term&) = delete;
   Term& operator=(const Term&) = delete;
   virtual ~Term() = default;
+
+  /// The medium. Fills in its part, once for each cell.
+  virtual void describe(const Cell& /*cell*/, Medium& /*medium*/) const {}
+
+  /// The power that it gives to the Maxwellian, in a unit of volume.
+  virtual double heating(const Cell& /*cell*/, double /*time*/) const { return 0; }
 
   /// The fluid. Adds `weight` times the rates of ρ, ρu and the energy density to `rates`, given ρ, u and T.
   /// Returns the power that it supplies from outside, summed over the cells, for a unit volume and weight.
@@ -35,6 +42,9 @@ class Term {
 
   /// Throws InputError if its part of the deck has given it a value that it cannot use.
   virtual void check() const {}
+
+  /// Throws RunError if it is why this cell, of any rank, has lost its temperature between two times.
+  virtual void blame(const Index3& /*cell*/, double /*from*/, double /*to*/) const {}
 };
 
 }  // namespace devia

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "devia/deck/config.hpp"
+
+namespace devia {
+
+/// Why a method cannot solve a deck's equation, in words that name the key. Empty if it can.
+std::string refusal(const Config& config, Method method);
+
+}  // namespace devia
