@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/magnitude.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "collisions/binary.cpp"
 #include <hwy/foreach_target.h>
@@ -30,14 +32,29 @@ HWY_INLINE Floats deflection(Kernel kernel, Floats s, RandomLanes& dice) {
   return hn::Min(s, all(2.0F));
 }
 
+/// One sub-step's s |u|³, in a unit of speed that keeps it in range.
+struct Strength {
+  explicit Strength(const BinaryCollisions& settings) {
+    const double cubed_speed = 2 * settings.strength / settings.substeps;
+    const double speed = magnitude_of(std::cbrt(cubed_speed));
+    value = all(cubed_speed / (speed * speed * speed));
+    slowness = all(1 / speed);
+    half_speed = all(speed / 2);
+  }
+
+  Floats value;
+  Floats slowness;
+  Floats half_speed;
+};
+
 /// Half the change of the relative velocity v − w; 0 outside `mask`.
-HWY_INLINE Floats3 exchange(const Floats3& v, const Floats3& w, Mask mask, Kernel kernel, Floats strength,
-                            RandomLanes& dice) {
+HWY_INLINE Floats3 exchange(const Floats3& v, const Floats3& w, Mask mask, Kernel kernel,
+                            const Strength& strength, RandomLanes& dice) {
   Floats3 u;
-  for (int a = 0; a < 3; ++a) u[a] = hn::IfThenElseZero(mask, v[a] - w[a]);
+  for (int a = 0; a < 3; ++a) u[a] = hn::IfThenElseZero(mask, v[a] - w[a]) * strength.slowness;
   const Floats u2 = dot(u, u);
   const Floats inverse = all(1.0F) / hn::Sqrt(hn::Max(u2, all(1e-30F)));
-  const Floats k = deflection(kernel, strength * inverse * inverse * inverse, dice);
+  const Floats k = deflection(kernel, strength.value * inverse * inverse * inverse, dice);
   const Floats sideways = hn::Sqrt(hn::Max(u2 * k * (all(2.0F) - k), hn::Zero(df)));
   const auto [cosine, sine] = dice.direction();
 
@@ -48,14 +65,14 @@ HWY_INLINE Floats3 exchange(const Floats3& v, const Floats3& w, Mask mask, Kerne
   const Floats3 across{hn::NegMulAdd(bounce, normal[0], cosine), hn::NegMulAdd(bounce, normal[1], sine),
                        hn::Neg(bounce * normal[2])};
   Floats3 change;
-  for (int a = 0; a < 3; ++a) change[a] = all(0.5F) * hn::MulSub(sideways, across[a], k * u[a]);
+  for (int a = 0; a < 3; ++a) change[a] = strength.half_speed * hn::MulSub(sideways, across[a], k * u[a]);
   return change;
 }
 
 /// Pairs the first `half` particles with the next `half`, turned by a new shift in each sub-step.
 void collide_halves(Particles& particles, std::size_t half, const BinaryCollisions settings, Random& random) {
   const Streams<float> streams(particles);
-  const Floats strength = all(2 * settings.strength / settings.substeps);
+  const Strength strength(settings);
   RandomLanes dice(random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
     const std::size_t shift = substep == 0 ? 0 : random.below(static_cast<std::uint32_t>(half));
@@ -81,7 +98,7 @@ void scatter_lanes(Particles& particles, Particles& partners, const BinaryCollis
   for (int a = 0; a < 3; ++a) {  // a vector of partners may start at any of them, and wraps around
     for (std::size_t i = 0; i < lanes; ++i) others[a][count + i] = others[a][i];
   }
-  const Floats strength = all(2 * settings.strength / settings.substeps);
+  const Strength strength(settings);
   RandomLanes dice(random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
     for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {

@@ -65,8 +65,8 @@ constexpr double sudden_aims = 30;
 constexpr double noise_power = 50;
 /// A smooth f_d weighs up to this many times its stress and heat flux modes.
 constexpr double mass_per_moment = 3;
-/// Below the first multiple of that power f_d counts as noise. Only above the second may the weight rise: chance
-/// must never get there, since each rise would make the noise louder for good.
+/// Below the first multiple of that power f_d counts as noise. Only above the second may the weight rise:
+/// chance must never get there, since each rise would make the noise louder for good.
 constexpr double faint_signal = 1.4;
 constexpr double clear_signal = 3;
 /// Noise keeps up about this many particles a cell, whatever their weight.
@@ -85,8 +85,8 @@ constexpr double steps_between = 10;
 /// Cancelling blurs what collisions mix, so it is left out if smoothing is due within this many natural
 /// steps.
 constexpr double longest_wait = 50;
-/// The share of f_d that is dropped when it is redrawn as mere noise. Without collisions nothing else damps the
-/// noise that is the same in all cells.
+/// The share of f_d that is dropped when it is redrawn as mere noise. Without collisions nothing else damps
+/// the noise that is the same in all cells.
 constexpr double noise_fade = 0.05;
 /// Steps between the times that cells give unused memory back.
 constexpr int trim_interval = 16;
@@ -117,6 +117,9 @@ constexpr std::array<double, 3> marker_widths{2, 1.5, 1.3};
 constexpr double collisional_width = 1.2;
 /// One lattice serves the whole box unless it would have to be this many times as wide as the coldest place.
 constexpr double widest_lattice = 5;
+/// The background is at most this many times the thinnest part of its population, which its noise would
+/// drown.
+constexpr double background_excess = 2;
 /// The twin has this many times fewer markers. A lattice's error falls as a power of the count between ½,
 /// once it is well mixed, and 1.
 constexpr double twin_thinning = 4;
@@ -127,6 +130,8 @@ constexpr double least_collisions = 0.005;
 constexpr double most_steps_uncollided = 4;
 /// A Maxwellian that changes by more across a cell, in e-folds or thermal speeds, is taken as uniform in it.
 constexpr double steepest_change = 0.5;
+/// Splines ring in a cell if they change its density or temperature by this share.
+constexpr double ringing = 0.3;
 /// Standard deviations by which markers may miss a mass by chance.
 constexpr double chance_miss = 5;
 
@@ -136,6 +141,9 @@ constexpr double chance_miss = 5;
 /// leave the share `stirred` of its mass in f_d, or starts at the distance `far_shape` from M, has fine
 /// structure for longer.
 constexpr double weak_collisions = 0.125;
+/// Collisions that do not diffuse leave fine structure as it is, and markers take them without random
+/// numbers.
+constexpr double weak_if_rough = 0.6;
 constexpr double weak_if_stirred = 0.5;
 constexpr double weak_if_far = 2;
 constexpr double stirred = 0.1;

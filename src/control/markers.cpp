@@ -21,6 +21,14 @@ bool background_serves(const BackgroundReview& review) {
          review.deviation_squares <= review.whole_squares;
 }
 
+bool splines_serve(const Maxwellian& smooth, const Maxwellian& own, const Maxwellian& frame) {
+  const auto near = [](double a, double b) { return std::abs(a - b) < ringing * b; };
+  double flow = 0;
+  for (int a = 0; a < 3; ++a) flow += square(own.velocity[a] - frame.velocity[a]);
+  return near(smooth.density, own.density) && near(smooth.temperature, own.temperature) &&
+         flow < square(cold_mach) * own.temperature;
+}
+
 double own_share_of_twin_power(const Config& config) {
   if (config.particles.loading == Loading::random) return 0.5;  // both have the same shot noise
   return 1 / (1 + std::pow(twin_thinning, 2 * lattice_order));

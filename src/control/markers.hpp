@@ -21,6 +21,9 @@ struct BackgroundReview {
 /// Whether the markers still cover the background, and are quieter for leaving it out.
 bool background_serves(const BackgroundReview& review);
 
+/// Whether a cell's Maxwellian by splines, measured in `frame`, is better than that of its `own` markers.
+bool splines_serve(const Maxwellian& smooth, const Maxwellian& own, const Maxwellian& frame);
+
 /// The share of the squared difference from the twin that is the run's own noise.
 double own_share_of_twin_power(const Config& config);
 

@@ -6,10 +6,17 @@
 
 namespace devia::control {
 
+namespace {
+
+double weak_if_calm(bool smooths) { return smooths ? weak_collisions : weak_if_rough; }
+
+}  // namespace
+
 Choice choose_method(const Regime& regime) {
   const bool far = regime.shape > far_shape;
   const bool cold = regime.mach > cold_mach;
-  const double weak_below = far ? weak_if_far : regime.stirring > stirred ? weak_if_stirred : weak_collisions;
+  const double weak_below = std::max(
+      {weak_if_calm(regime.smooths), far ? weak_if_far : 0, regime.stirring > stirred ? weak_if_stirred : 0});
   const bool weak = regime.decay_rate <= weak_below * regime.streaming_rate;
   if (weak && !far && !cold && regime.debye_lengths > widest_cell_for_markers) {
     return {Method::hdp, fmt::format("f is near a Maxwellian, and a cell is {:.3g} Debye lengths wide",
@@ -34,7 +41,7 @@ std::optional<Choice> change_of_method(const Situation& now) {
   if (clock.uncovered > most_uncovered)
     return Choice{Method::pic, "collisions have spread f beyond the markers"};
   const double decay_share = now.collisions.decay_share;
-  if (decay_share * peaks.collision_rate > weak_collisions * clock.streaming_rate &&
+  if (decay_share * peaks.collision_rate > weak_if_calm(now.collisions.smooths) * clock.streaming_rate &&
       decay_share * clock.collisions > relaxed_decays && peaks.departure < relaxed_departure) {
     return Choice{Method::hdp, "collisions have brought f near a Maxwellian"};
   }

@@ -11,6 +11,7 @@ namespace devia::control {
 /// What is measured of the initial state. Means are weighed by mass.
 struct Regime {
   double decay_rate = 0;      ///< of the stress, by collisions
+  bool smooths = false;       ///< whether collisions diffuse in velocity
   double streaming_rate = 0;  ///< the thermal speed times the profiles' wave number
   double shape = 0;           ///< ‖f − M‖ / ‖f‖
   double stirring = 0;        ///< the share of the mass that gradients and terms will put into f_d

@@ -41,7 +41,8 @@ std::vector<Profile> profiles_of(const Config& config) {
   if (config.ions.density) profiles.push_back({"ions.density", *config.ions.density, Sign::not_negative});
   for (int axis = 0; axis < 3; ++axis) {
     const Expression& field = config.field.magnetic[axis];
-    if (!field.is_zero()) profiles.push_back({std::string("field.magnetic_") + "xyz"[axis], field, Sign::any});
+    if (!field.is_zero())
+      profiles.push_back({std::string("field.magnetic_") + "xyz"[axis], field, Sign::any});
   }
   return profiles;
 }
@@ -109,19 +110,21 @@ void check_total_density(const Config& config, const std::vector<Vec3>& points) 
 
 /// What a profile does along lines in the direction of one axis.
 struct Scan {
-  double lost = 0;  ///< the share of its variance that lies within the cells
-  double jump = 0;  ///< the largest difference between the two ends, as a share of its range
+  double lost = 0;    ///< the share of its variance that lies within the cells
+  double jump = 0;    ///< the largest difference between the two ends, as a share of its range
+  double missed = 0;  ///< by how much the Gauss points' integral is off, as a share of the true one
 };
 
 Scan scan(const Box& box, const Expression& formula, int axis, double budget) {
-  constexpr int samples = 8;  // in a cell
   const int lines = formula.depends_on((axis + 1) % 3) || formula.depends_on((axis + 2) % 3) ? 16 : 1;
-  const Count cells = std::clamp<Count>(std::llround(budget / (samples * lines)), 1, box.cells[axis]);
+  const Count cells = std::clamp<Count>(std::llround(budget / (8 * lines)), 1, box.cells[axis]);
+  const int samples =
+      std::clamp(static_cast<int>(budget / static_cast<double>(cells * lines)), 8, 2048);  // in a cell
   // Multiples of an irrational number, so that no wave hides between the samples.
   const auto scatter = [](Count n, double step) {
     return std::fmod(0.5 + static_cast<double>(n) * step, 1.0);
   };
-  double within = 0, between = 0, jump = 0;
+  double within = 0, between = 0, jump = 0, integral = 0, excess = 0;
   double low = std::numeric_limits<double>::infinity(), high = -low;
   for (int line = 0; line < lines; ++line) {
     Vec3 point{};
@@ -144,6 +147,10 @@ Scan scan(const Box& box, const Expression& formula, int axis, double budget) {
         sum += value - start;
         squares += square(value - start);
       }
+      const double centre = (spread(box, axis, n, cells) + 0.5) * box.spacing(axis);
+      const double reach = std::numbers::inv_sqrt3 / 2 * box.spacing(axis);
+      integral += start + sum / samples;
+      excess += (at(centre - reach) + at(centre + reach)) / 2 - start - sum / samples;
       within += squares / samples - square(sum / samples);
       mean_sum += sum / samples;
       mean_squares += square(sum / samples);
@@ -153,7 +160,7 @@ Scan scan(const Box& box, const Expression& formula, int axis, double budget) {
   const double round_off = 1e-12 * std::max(std::abs(low), std::abs(high));
   const double deviation = std::sqrt((within + between) / static_cast<double>(cells * lines));
   if (!(deviation > round_off)) return {};
-  return {within / (within + between), jump / (high - low)};
+  return {within / (within + between), jump / (high - low), excess / integral};
 }
 
 void add_warnings(const Config& config, const Profile& profile, double budget,
@@ -169,6 +176,14 @@ void add_warnings(const Config& config, const Profile& profile, double budget,
                       "lies within single "
                       "cells; raise grid.cells",
                       config.where(profile.key), 100 * found.lost, "xyz"[axis]));
+    }
+    if (profile.key.ends_with(".density") && std::abs(found.missed) > 0.002) {
+      warnings.push_back(
+          fmt::format("{}: the grid misses a sharp part of this profile along {}, and gives it {:.2g} % too "
+                      "{} mass; raise "
+                      "grid.cells, or put its edges between cells",
+                      config.where(profile.key), "xyz"[axis], 100 * std::abs(found.missed),
+                      found.missed > 0 ? "much" : "little"));
     }
     if (box.boundary[axis] == Boundary::periodic && found.jump > 0.01) {
       warnings.push_back(

@@ -17,15 +17,23 @@ using Five = std::array<Doubles, 5>;
 
 HWY_INLINE Doubles each(double value) { return hn::Set(dd, value); }
 
+/// 1/x to a factor of two: a power of two, so that it scales without rounding.
+HWY_INLINE Doubles rough_inverse(Doubles x) {
+  const hn::RebindToUnsigned<decltype(dd)> bits;
+  const auto exponent = hn::And(hn::BitCast(bits, x), hn::Set(bits, std::uint64_t{0x7FF} << 52U));
+  return hn::BitCast(dd, hn::Set(bits, std::uint64_t{0x7FE} << 52U) - exponent);
+}
+
 /// The value at the face between f[2] and f[3], by fifth-order WENO-Z (Borges et al. 2008). Wiggles whose
 /// square is well below `ripple` count as smooth, so a small wave sees a linear scheme.
 HWY_INLINE Doubles reconstruct(const Five& f, Doubles ripple) {
   const std::array<Doubles, 4> d{f[1] - f[0], f[2] - f[1], f[3] - f[2], f[4] - f[3]};
   const std::array<Doubles, 3> slope{each(3) * d[1] - d[0], d[1] + d[2], each(3) * d[2] - d[3]};
+  const Doubles unit = rough_inverse(ripple);  // the weights go as f⁶, which would overflow in some units
   std::array<Doubles, 3> rough;
   for (int k = 0; k < 3; ++k) {
     const Doubles bend = d[k + 1] - d[k];
-    rough[k] = each(13.0 / 3) * bend * bend + (slope[k] * slope[k] + ripple);
+    rough[k] = unit * (each(13.0 / 3) * bend * bend + (slope[k] * slope[k] + ripple));
   }
   const Doubles contrast = hn::Abs(rough[0] - rough[2]);
   const Doubles behind = (rough[0] + contrast) * rough[1] * rough[2];

@@ -70,8 +70,8 @@ BackgroundSums kick_markers_in(Particles& markers, const std::array<Multiquadrat
   return {sum(sums[0]), sum(sums[1]), sum(sums[2]), sum(sums[3])};
 }
 
-template <int D>
-std::array<double, 27> sum_markers_in(const Particles& markers) {
+template <int D, class Factor>
+HWY_INLINE std::array<double, 27> sum_markers_in(const Particles& markers, const Factor& factor) {
   constexpr std::size_t batch = 1024;  // float32 sums stay accurate over this many markers
   constexpr int terms = terms_of(D);
   const Streams<const float> streams(markers);
@@ -82,7 +82,7 @@ std::array<double, 27> sum_markers_in(const Particles& markers) {
     for (Floats& value : sums) value = hn::Zero(df);
     for (std::size_t i = first; i < end; i += lanes) {
       std::array<Floats, terms> product;
-      product[0] = streams.sign(i, before(end, i));
+      product[0] = hn::IfThenElseZero(before(end, i), factor(load(streams.deviation + i), streams, i));
 #pragma GCC unroll 3
       for (int a = 0, done = 1; a < D; ++a, done *= 3) {
         const Floats centred = hn::IfThenElseZero(before(end, i), load(streams[3 + a] + i) - all(0.5F));
@@ -103,9 +103,62 @@ BackgroundSums kick_any_markers(Particles& markers, const std::array<Multiquadra
       markers, impulse, background);
 }
 
-std::array<double, 27> sum_any_markers(const Particles& markers) {
-  return std::array{sum_markers_in<1>, sum_markers_in<2>,
-                    sum_markers_in<3>}[markers.dimensions() - 1](markers);
+template <class Factor>
+HWY_INLINE std::array<double, 27> sum_with(const Particles& markers, const Factor& factor) {
+  if (markers.dimensions() == 1) return sum_markers_in<1>(markers, factor);
+  return markers.dimensions() == 2 ? sum_markers_in<2>(markers, factor) : sum_markers_in<3>(markers, factor);
+}
+
+struct Plain {
+  HWY_INLINE Floats operator()(Floats deviation, const Streams<const float>& /*streams*/,
+                               std::size_t /*i*/) const {
+    return deviation;
+  }
+};
+
+/// The deviation times one of LowMoments' functions.
+struct Moment {
+  HWY_INLINE Floats operator()(Floats deviation, const Streams<const float>& streams, std::size_t i) const {
+    const Floats3 c = frame.peculiar(streams.velocity(i));
+    const Floats c2 = dot(c, c);
+    switch (number) {
+      case 0:
+        return deviation;
+      case 1:
+        return deviation * c[0];
+      case 2:
+        return deviation * c[1];
+      case 3:
+        return deviation * c[2];
+      case 4:
+        return deviation * (c2 - all(3.0F)) * all(1 / std::sqrt(6.0));
+      case 5:
+        return deviation * (c[0] * c[0] - c[1] * c[1]) * all(0.5F);
+      case 6:
+        return deviation * (all(3.0F) * c[2] * c[2] - c2) * all(1 / std::sqrt(12.0));
+      case 7:
+        return deviation * c[0] * c[1];
+      case 8:
+        return deviation * c[0] * c[2];
+      case 9:
+        return deviation * c[1] * c[2];
+      default:
+        return deviation *
+               (number == 10   ? c[0]
+                : number == 11 ? c[1]
+                               : c[2]) *
+               (c2 - all(5.0F)) * all(1 / std::sqrt(10.0));
+    }
+  }
+
+  Frame frame;
+  int number;
+};
+
+std::array<double, 27> sum_any_markers(const Particles& markers) { return sum_with(markers, Plain{}); }
+
+std::array<double, 27> sum_moment(const Particles& markers, const Maxwellian& frame, int moment) {
+  return sum_with(markers, Moment{Frame(frame), moment});
 }
 
 void absorb(Particles& markers, const Background& background) {
@@ -126,6 +179,7 @@ namespace devia {
 
 HWY_EXPORT(kick_any_markers);
 HWY_EXPORT(sum_any_markers);
+HWY_EXPORT(sum_moment);
 HWY_EXPORT(absorb);
 
 BackgroundSums kick_markers(Particles& markers, const std::array<Multiquadratic, 3>& impulse,
@@ -135,6 +189,10 @@ BackgroundSums kick_markers(Particles& markers, const std::array<Multiquadratic,
 
 std::array<double, 27> multiquadratic_sums(const Particles& markers) {
   return HWY_DYNAMIC_DISPATCH(sum_any_markers)(markers);
+}
+
+std::array<double, 27> multiquadratic_sums(const Particles& markers, const Maxwellian& frame, int moment) {
+  return HWY_DYNAMIC_DISPATCH(sum_moment)(markers, frame, moment);
 }
 
 void absorb_background(Particles& markers, const Background& background) {

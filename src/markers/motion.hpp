@@ -26,6 +26,9 @@ BackgroundSums kick_markers(Particles& markers, const std::array<Multiquadratic,
 /// The sum of the deviations times each of the products above: what quadratic weighting deposits.
 std::array<double, 27> multiquadratic_sums(const Particles& markers);
 
+/// The same, with each deviation times one of LowMoments' functions in a frame.
+std::array<double, 27> multiquadratic_sums(const Particles& markers, const Maxwellian& frame, int moment);
+
 /// Adds the background to each marker, which then carries all of f.
 void absorb_background(Particles& markers, const Background& background);
 

@@ -53,15 +53,14 @@ void QuadraticWeighting::sharpen(double* values, std::ptrdiff_t s, double second
 
 // The spline gives the cells below, at and above the shares ½(½ − ξ)², ¾ − ξ² and ½(½ + ξ)². It smooths by
 // sinc³(kΔx/2), and a cell average by one of those three factors.
-const Field& QuadraticWeighting::density() {
-  sums_.fill_halo();
+void QuadraticWeighting::spread(Field& sums, int base) {
   for (int a = grid_.dimensions() - 1; a >= 0; --a) {
     const std::ptrdiff_t s = grid_.stride(a);
     for (int k = 0; k < powers_of_3[a]; ++k) {
       const double* mass = scratch_[0];
-      const double* first = sums_[k + powers_of_3[a]];
-      const double* second = sums_[k + 2 * powers_of_3[a]];
-      double* out = sums_[k];
+      const double* first = sums[base + k + powers_of_3[a]];
+      const double* second = sums[base + k + 2 * powers_of_3[a]];
+      double* out = sums[base + k];
       std::copy_n(out, grid_.padded_size(), scratch_[0]);
       for (std::ptrdiff_t at = s, end = last_fit(grid_, s); at < end; ++at) {
         out[at] += (mass[at - s] - 2 * mass[at] + mass[at + s]) / 8 + (first[at - s] - first[at + s]) / 2 +
@@ -70,7 +69,39 @@ const Field& QuadraticWeighting::density() {
       sharpen(out, s, 1.0 / 12, 1.0 / 90);
     }
   }
+}
+
+const Field& QuadraticWeighting::density() {
+  sums_.fill_halo();
+  spread(sums_, 0);
   return sums_;
+}
+
+Field QuadraticWeighting::moments(const Species& markers, const Maxwellian& frame, double density) {
+  const std::vector<unsigned> parities{even,          odd_x,         odd_y,         odd_z, even,  even, even,
+                                       odd_x | odd_y, odd_x | odd_z, odd_y | odd_z, odd_x, odd_y, odd_z};
+  Field result(grid_, parities);
+  const int at_once = 81 / terms_;  // bounds the memory
+  for (int first = 0; first < result.components(); first += at_once) {
+    const int count = std::min(at_once, result.components() - first);
+    std::vector<unsigned> of_sums;
+    for (int m = 0; m < count; ++m) {
+      for (const unsigned parity : parities_of_terms(terms_)) of_sums.push_back(parity ^ parities[first + m]);
+    }
+    Field sums(grid_, of_sums);
+    for (const Cell& cell : grid_.cells()) {
+      for (int m = 0; m < count; ++m) {
+        const auto own = multiquadratic_sums(markers[cell.local], frame, first + m);
+        for (int k = 0; k < terms_; ++k) sums[m * terms_ + k][cell.at] = density * own[k];
+      }
+    }
+    sums.fill_halo();
+    for (int m = 0; m < count; ++m) {
+      spread(sums, m * terms_);
+      std::copy_n(sums[m * terms_], grid_.padded_size(), result[first + m]);
+    }
+  }
+  return result;
 }
 
 void QuadraticWeighting::spread_force(const Field& potential) {

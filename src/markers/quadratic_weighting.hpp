@@ -17,11 +17,15 @@ class QuadraticWeighting {
   /// Collective. The cell averages of the density, once every cell has been deposited.
   const Field& density();
 
+  /// Collective. The cell averages of the markers' LowMoments in a frame, which must not move across a wall.
+  Field moments(const Species& markers, const Maxwellian& frame, double density);
+
   /// Collective. Readies `impulse` for the force ∇φ.
   void spread_force(const Field& potential);
   std::array<Multiquadratic, 3> impulse(const Cell& cell, double time) const;
 
  private:
+  void spread(Field& sums, int first);
   void sharpen(double* values, std::ptrdiff_t stride, double second, double fourth);
 
   const Grid& grid_;

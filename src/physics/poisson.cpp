@@ -29,12 +29,12 @@ double PoissonField::plasma_frequency(double density) const {
 
 void PoissonField::limit_step(const Peaks& peaks, Method method, StepLimits& limits) const {
   limits.keep_stable(1 / plasma_frequency(peaks.density), "the plasma frequency");
-  // A leapfrog runs ahead by (ω Δt)²/24 of the phase, and the fluid's scheme damps by (ω Δt)⁴/24 a step.
-  // Markers follow undamped waves for many periods, and so does the fluid in cells of many Debye lengths.
+  // A leapfrog runs ahead by (ω Δt)²/24 of the phase, which markers make up for. The fluid's scheme damps by
+  // (ω Δt)⁴/24 a step, which adds up in cells of many Debye lengths, where nothing else damps a wave.
   const double frequency = plasma_frequency(peaks.density);
   const bool undamped =
       method == Method::hdp && std::max(peaks.transport_rate, peaks.collision_rate) < frequency;
-  limits.keep_accurate((method == Method::markers || undamped ? 0.05 : 0.125) / frequency);
+  limits.keep_accurate((undamped ? 0.05 : 0.125) / frequency);
 }
 
 }  // namespace devia

@@ -27,16 +27,15 @@ Markers::Markers(const Config& config, Physics& physics, State& state, Timers& t
       twin_fluid_(fluid_field(grid_)),
       twin_closure_(closure_field(grid_)),
       twin_potential_(grid_, {even}),
-      lattices_{
-          Lattice{state.particles, state.clock.weight / config.grid.cell_volume(), state.fluid, state.closure,
-                  Field(grid_, {even}), state.potential, fluid_field(grid_), closure_field(grid_)},
-          Lattice{state.coarse, state.clock.coarse_weight / config.grid.cell_volume(), twin_fluid_,
-                  twin_closure_, Field(grid_, {even}), twin_potential_, fluid_field(grid_),
-                  closure_field(grid_)}},
-      review_(reviews) {
+      lattices_{Lattice{state.particles, state.clock.weight / config.grid.cell_volume(), state.fluid,
+                        state.closure, Field(grid_, {even}), state.potential},
+                Lattice{state.coarse, state.clock.coarse_weight / config.grid.cell_volume(), twin_fluid_,
+                        twin_closure_, Field(grid_, {even}), twin_potential_}},
+      review_(reviews),
+      collides_(physics.collisions().rate(background_.unit) > 0) {
   for (Lattice& lattice : lattices_) {
     solve_field(lattice);
-    if (state.clock.step == 0) lattice.potential = lattice.leading_potential;
+    if (state.clock.lead == 0) lattice.potential = lattice.leading_potential;
   }
   state.potential.fill_halo();
 }
@@ -54,19 +53,18 @@ Census::Events Markers::step(const control::Stride& stride, const control::Situa
   const double supplied = kick(lattices_[0], stride.dt, colliding);
   kick(lattices_[1], stride.dt, colliding);
   review_background();
-  for (Lattice& lattice : lattices_) {
-    if (stride.arrives) measure(lattice, lattice.fluid_before, lattice.closure_before);
-  }
-  migration_.drift_all(stride.dt);
 
-  for (Lattice& lattice : lattices_) {  // the clock's time lies halfway between two solves
+  // For a snapshot the markers stop at the clock's time. Else that lies halfway between two solves.
+  clock.lead = stride.arrives ? 0 : stride.dt / 2;
+  migration_.drift_all(stride.dt / 2 + clock.lead);
+  for (Lattice& lattice : lattices_) {
     lattice.potential = lattice.leading_potential;
     solve_field(lattice);
     double* phi = lattice.potential[0];
+    const double* ahead = lattice.leading_potential[0];
     for (std::size_t at = 0; at < grid_.padded_size(); ++at)
-      phi[at] = (phi[at] + lattice.leading_potential[0][at]) / 2;
+      phi[at] = stride.arrives ? ahead[at] : (phi[at] + ahead[at]) / 2;
   }
-  stepped_ = true;
   return {.counted = true, .supplied_energy = supplied};
 }
 
@@ -78,12 +76,14 @@ double Markers::kick(Lattice& lattice, double dt, double colliding) {
   weighting_.spread_force(lattice.leading_potential);
   if (colliding > 0) lattice.fluid.fill_halo();
   const double share = lattice.density / clock.mean_density;
+  // Kicks at intervals answer a field as the plasma does, but for (ω Δt)²/12, whatever the shape of f.
+  const double screening = 1 + square(physics_.field().plasma_frequency(clock.mean_density) * dt) / 12;
   double supplied = 0;
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
     Particles& markers = lattice.markers[cell.local];
-    auto impulse = weighting_.impulse(cell, dt);
+    auto impulse = weighting_.impulse(cell, dt / screening);
     Impulse outside{};
     physics_.add_impulse(cell, clock.time + dt / 2, dt, outside);
     for (int a = 0; a < 3; ++a) {
@@ -170,14 +170,14 @@ void Markers::solve_field(Lattice& lattice) {
     deposited.reduce(grid_.comm());
     lattice.offset = mean_density * (1 - deposited[0] / static_cast<double>(config_.grid.cell_count())) -
                      background_.density();
-    measure(lattice, lattice.fluid, lattice.closure);
+    if (&lattice == lattices_.data() || collides_) measure(lattice);
   }
   const auto scope = timers_.scope(Phase::field);
   physics_.solve(weighting_.density(), lattice.leading_potential);
 }
 
-void Markers::measure(const Lattice& lattice, Field& fluid, Field& closure) {
-  const auto scope = timers_.scope(Phase::moments);
+/// Each cell by its own markers: cheap, and enough for collisions and the totals.
+void Markers::measure(Lattice& lattice) {
   for (const Cell& cell : grid_.cells()) {
     const Particles& markers = lattice.markers[cell.local];
     Maxwellian frame = background_.unit;
@@ -190,46 +190,52 @@ void Markers::measure(const Lattice& lattice, Field& fluid, Field& closure) {
     const auto [m, deviation] = split_moments(moments, frame);
     Conserved conserved = conserved_of(m);
     conserved[0] = moments[0] + lattice.offset;
-    write(conserved, fluid, cell.at);
-    write(deviation.values, closure, cell.at);
+    write(conserved, lattice.fluid, cell.at);
+    write(deviation.values, lattice.closure, cell.at);
   }
 }
 
-/// The mean of the moments before and after the drift, which are half a step to either side of the clock.
-std::pair<Maxwellian, Closure> Markers::at_clock(const Lattice& lattice, const Cell& cell) const {
-  Conserved conserved = read<5>(lattice.fluid, cell.at);
-  Closure closure = read_closure(lattice.closure, cell.at);
-  if (stepped_) {
-    for (int c = 0; c < 5; ++c) conserved[c] = (conserved[c] + lattice.fluid_before[c][cell.at]) / 2;
-    for (int c = 0; c < closure_modes; ++c)
-      closure.values[c] = (closure.values[c] + lattice.closure_before[c][cell.at]) / 2;
+/// Splines make the moments far quieter. They ring beside a vacuum, though, and their one frame costs a cold
+/// stream its digits: there a cell's own markers serve.
+void Markers::observe(const Lattice& lattice, Observables& observables) {
+  Maxwellian frame = background_.unit;
+  for (int a = 0; a < grid_.dimensions(); ++a) {
+    if (config_.grid.boundary[a] == Boundary::reflecting) frame.velocity[a] = 0;
   }
-  Maxwellian m = maxwellian_of(conserved);
-  m.temperature = std::max(m.temperature, 0.0);
-  return {m, closure};
-}
-
-void Markers::observe(Observables& observables) {
+  const Field smooth = weighting_.moments(lattice.markers, frame, lattice.density);
   for (const Cell& cell : grid_.cells()) {
-    const auto [m, closure] = at_clock(lattices_[0], cell);
+    LowMoments moments = read<13>(smooth, cell.at);
+    for (const Gaussian& g : background_.populations) g.add_moments(frame, moments);
+    auto [m, closure] = split_moments(moments, frame);
+    m.density = moments[0] + lattice.offset;
+    Maxwellian own = maxwellian_of(read<5>(lattice.fluid, cell.at));
+    own.temperature = std::max(own.temperature, 0.0);
+    if (!control::splines_serve(m, own, frame)) {
+      m = own;
+      closure = read_closure(lattice.closure, cell.at);
+    }
     record(m, closure, cell.at, observables);
   }
 }
 
-NoisePower Markers::noise() {
+void Markers::observe(Observables& observables) {
+  const auto scope = timers_.scope(Phase::moments);
+  Observables twin(grid_);
+  measure(lattices_[1]);
+  observe(lattices_[0], observables);
+  observe(lattices_[1], twin);
   const double share = control::own_share_of_twin_power(config_);
-  NoisePower power;
+  noise_ = {};
   for (const Cell& cell : grid_.cells()) {
     const Vec3 force = gradient(grid_, state_.potential[0] + cell.at);
     const Vec3 twin_force = gradient(grid_, twin_potential_[0] + cell.at);
-    const Closure closure = at_clock(lattices_[0], cell).second;
-    const Closure twin_closure = at_clock(lattices_[1], cell).second;
     for (int a = 0; a < grid_.dimensions(); ++a) {
-      power.electric_field += share * square(force[a] - twin_force[a]);
-      power.heat_flux += share * square(closure.heat_flux(a) - twin_closure.heat_flux(a));
+      noise_.electric_field += share * square(force[a] - twin_force[a]);
+      noise_.heat_flux += share * square(observables.heat_flux[a][cell.at] - twin.heat_flux[a][cell.at]);
     }
   }
-  return power;
 }
+
+NoisePower Markers::noise() { return noise_; }
 
 }  // namespace devia

@@ -26,9 +26,7 @@ class Markers final : public Scheme {
     Field& fluid;    ///< where the markers stand, ahead of the clock; so are the next two
     Field& closure;
     Field leading_potential;
-    Field& potential;    ///< at the clock's time
-    Field fluid_before;  ///< before the last drift, if its step arrived
-    Field closure_before;
+    Field& potential;   ///< at the clock's time
     double offset = 0;  ///< the uniform density that makes the mass exact
   };
 
@@ -37,8 +35,8 @@ class Markers final : public Scheme {
                                const std::array<Multiquadratic, 3>& impulse);
   void review_background();
   void solve_field(Lattice& lattice);
-  void measure(const Lattice& lattice, Field& fluid, Field& closure);
-  std::pair<Maxwellian, Closure> at_clock(const Lattice& lattice, const Cell& cell) const;
+  void measure(Lattice& lattice);
+  void observe(const Lattice& lattice, Observables& observables);
 
   const Config& config_;
   Physics& physics_;
@@ -53,7 +51,8 @@ class Markers final : public Scheme {
   Field twin_potential_;
   std::array<Lattice, 2> lattices_;  ///< the run's own, and its twin
   ExactSums review_;
-  bool stepped_ = false;
+  bool collides_;
+  NoisePower noise_;
 };
 
 }  // namespace devia

@@ -53,6 +53,23 @@ class Lattice {
   std::array<std::uint64_t, 6> shifts_{};
 };
 
+/// Unit normal variates from a point's quantiles. Across a line only the energy matters, so one coordinate
+/// sets it.
+Vec3 normals_of(const std::array<double, 6>& point, const Box& box) {
+  for (int a = 0; a < 3; ++a) {
+    const int b = a == 0 ? 1 : 0;
+    const int c = 3 - a - b;
+    if (resolves(box, b) || resolves(box, c)) continue;
+    const double speed = std::sqrt(-2 * std::log(point[b]));
+    Vec3 normals{};
+    normals[a] = normal_quantile(point[a]);
+    normals[b] = speed * std::cos(2 * std::numbers::pi * point[c]);
+    normals[c] = speed * std::sin(2 * std::numbers::pi * point[c]);
+    return normals;
+  }
+  return {normal_quantile(point[0]), normal_quantile(point[1]), normal_quantile(point[2])};
+}
+
 /// Adds the mirror images that walls make of drifting Gaussians, each with half the density.
 void add_mirror_images(const Box& box, std::vector<Gaussian>& gaussians) {
   for (int a = 0; a < box.dimensions; ++a) {
@@ -84,6 +101,8 @@ class Layout {
     for (const Survey::Spread& spread : survey.populations) {
       if (spread.mean.density == 0) continue;
       background.populations.push_back(spread.mean);
+      background.populations.back().density =
+          std::min(spread.mean.density, control::background_excess * spread.thinnest);
       Gaussian& wide = homes_.emplace_back(spread.mean);
       for (int a = 0; a < 3; ++a) {
         const double flows =
@@ -157,10 +176,9 @@ double load_species(const Config& config, Layout& layout, double per_cell, Count
       }
       const std::vector<Gaussian>& populations = profiles.at(position);
       const std::vector<Gaussian>& homes = layout.homes(populations);
-      Vec3 v{};
+      Vec3 v = normals_of(point, box);
       for (int a = 0; a < 3; ++a) {
-        v[a] = homes[i / each].velocity[a] +
-               std::sqrt(homes[i / each].temperature[a]) * normal_quantile(point[a]);
+        v[a] = homes[i / each].velocity[a] + std::sqrt(homes[i / each].temperature[a]) * v[a];
         markers.velocity(a)[i] = static_cast<float>(v[a]);
       }
       double crowding = 0;

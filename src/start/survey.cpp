@@ -100,6 +100,7 @@ void survey_populations(const Config& config, const State& state, Survey& survey
     Survey::Spread& spread = survey.populations.emplace_back();
     spread.mean.density = sums[first] / cells * state.clock.mean_density;
     if (spread.mean.density == 0) continue;
+    spread.thinnest = extremes.least(first);
     const auto mean = [&](std::size_t k) { return extremes.at(k, sums[k] / sums[first]); };
     for (int a = 0; a < 3; ++a) {
       const double drift = spread.mean.velocity[a] = mean(first + 1 + a);
@@ -198,6 +199,7 @@ Survey take_survey(const Config& config, Physics& physics, State& state) {
 
   control::Regime& regime = survey.regime;
   regime.decay_rate = collisions.rate(mean) * collisions.traits().decay_share;
+  regime.smooths = collisions.traits().smooths;
   regime.streaming_rate = wave_number(state, mean) * mean.thermal_speed();
   regime.mach = std::max(regime.mach, survey.oscillation / mean.thermal_speed());
   for (int a = 0; a < grid.dimensions(); ++a) {

@@ -13,6 +13,7 @@ struct Survey {
   /// One population, over the whole box.
   struct Spread {
     Gaussian mean;
+    double thinnest;   ///< the least density
     Vec3 drift_range;  ///< the furthest that its drift is from the mean
     Vec3 coldest;
     Vec3 hottest;

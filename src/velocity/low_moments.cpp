@@ -1,5 +1,7 @@
 #include "devia/velocity/low_moments.hpp"
 
+#include "core/magnitude.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "velocity/low_moments.cpp"
 #include <hwy/foreach_target.h>
@@ -107,8 +109,15 @@ Maxwellian maxwellian_of(const LowMoments& m, const Maxwellian& frame) {
 Maxwellian maxwellian_of(const Particles& particles, double density) {
   if (particles.empty()) return {0, {}, 0};
   // About one of the particles, the float32 sums lose nothing to a large drift.
-  const Maxwellian frame{
-      1, {particles.velocity(0)[0], particles.velocity(1)[0], particles.velocity(2)[0]}, 1};
+  Maxwellian frame{1, {}, 1};
+  float spread = 0;
+  for (int a = 0; a < 3; ++a) {
+    const float* v = particles.velocity(a);
+    frame.velocity[a] = v[0];
+    spread = std::max(
+        {spread, std::abs(v[particles.size() / 2] - v[0]), std::abs(v[particles.size() - 1] - v[0])});
+  }
+  frame.temperature = square(magnitude_of(spread));
   return maxwellian_of(measure_low(particles, frame, density), frame);
 }
 
