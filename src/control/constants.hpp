@@ -123,7 +123,7 @@ constexpr double background_excess = 2;
 /// The twin has this many times fewer markers. A lattice's error falls as a power of the count between ½,
 /// once it is well mixed, and 1.
 constexpr double twin_thinning = 4;
-constexpr double lattice_order = 0.7;
+constexpr double lattice_order = 0.85;
 /// Markers collide once this share of the stress would have decayed, or after this many steps, which is still
 /// short against a period.
 constexpr double least_collisions = 0.005;

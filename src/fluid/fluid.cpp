@@ -7,17 +7,19 @@ namespace devia {
 
 struct Fluid::Parts final : FluidForces {
   Parts(Field& conserved, Field& potential, const Config::Field& settings, Timers& timers)
-      : poisson(conserved.grid(), settings) {
+      : poisson(conserved.grid(), settings), strength(settings.strength) {
     step.emplace(conserved, potential, *this, timers);
   }
 
   void solve(const Field& density, Field& potential) override { poisson.solve(density, potential); }
+  double stiffness() const override { return strength; }
   double add_fluid_rates(const Field& /*primitive*/, double /*time*/, double /*weight*/,
                          Field& /*rates*/) override {
     return 0;
   }
 
   Poisson poisson;
+  double strength;
   std::optional<FluidStep> step;
 };
 

@@ -110,7 +110,7 @@ void FluidStep::add_rate(const Field& primitive, const Field& potential, double 
     if (!resolves(grid_.box(), a)) continue;
     const std::ptrdiff_t stride = grid_.stride(a);
     const double factor = weight / grid_.box().spacing(a);
-    kinetic_flux(primitive, potential, a, flux_);
+    kinetic_flux(primitive, potential, forces_.stiffness(), a, flux_);
     for (int c = 0; c < 5; ++c) {
       for_each_place(grid_, [=, rate = rates_[c], flux = flux_[c]](std::ptrdiff_t at) {
         rate[at] += factor * (flux[at - stride] - flux[at]);

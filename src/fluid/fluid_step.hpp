@@ -17,6 +17,8 @@ class FluidForces {
 
   /// Collective. The potential of a density, with its halo.
   virtual void solve(const Field& density, Field& potential) = 0;
+  /// The squared plasma frequency of a unit density.
+  virtual double stiffness() const = 0;
   /// As Term::add_fluid_rates.
   virtual double add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) = 0;
 };

@@ -71,7 +71,8 @@ HWY_INLINE Five face_state(const std::array<const double*, 5>& primitive, std::p
 }
 
 /// Adds the flux of the half of a Maxwellian that moves in `direction` (±1) along its first velocity.
-HWY_INLINE void add_half_flux(const Five& state, double direction, Five& flux) {
+/// Returns that half's share of the mass.
+HWY_INLINE Doubles add_half_flux(const Five& state, double direction, Five& flux) {
   const auto& [density, normal, across, along, pressure] = state;
   const Doubles temperature = pressure / density;
   const Doubles speed = hn::Sqrt(temperature);
@@ -92,9 +93,28 @@ HWY_INLINE void add_half_flux(const Five& state, double direction, Five& flux) {
   flux[2] += across * mass;
   flux[3] += along * mass;
   flux[4] += enthalpy * mass - each(0.5) * pressure * effusion;
+  return share;
 }
 
-void flux_along(const Field& primitive, const Field& potential, int axis, Field& flux) {
+/// The field's force is centred. In a drift the flux takes u from upwind, and the two then pump short plasma
+/// waves faster than upwinding damps them, once a cell is wider than a Debye length. So there u is centred
+/// too.
+HWY_INLINE void centre_velocity(const Five& below, const Five& above, Doubles bias, double stiffness,
+                                Five& flux) {
+  Five mean;
+  for (int c = 0; c < 5; ++c) mean[c] = each(0.5) * (below[c] + above[c]);
+  const auto& [density, normal, across, along, pressure] = mean;
+  const Doubles by_field = each(stiffness) * density * density;
+  if (hn::AllFalse(dd, by_field > pressure)) return;
+  const Doubles mass = hn::IfThenElseZero(by_field > pressure, each(1) - pressure / by_field) * bias *
+                       hn::Min(below[0], above[0]) * (above[1] - below[1]);
+  flux[0] += mass;
+  for (int c = 1; c < 4; ++c) flux[c] += mass * mean[c];
+  flux[4] += mass * (each(0.5) * (normal * normal + across * across + along * along) +
+                     each(2.5) * pressure / density);
+}
+
+void flux_along(const Field& primitive, const Field& potential, double stiffness, int axis, Field& flux) {
   const Grid& grid = primitive.grid();
   const std::ptrdiff_t stride = grid.stride(axis);
   const std::array<int, 5> order{0, 1 + axis, 1 + (axis + 1) % 3, 1 + (axis + 2) % 3, 4};
@@ -111,8 +131,12 @@ void flux_along(const Field& primitive, const Field& potential, int axis, Field&
         grid.cells().front().at - stride + row % faces[1] * grid.stride(1) + row / faces[1] * grid.stride(2);
     for (std::ptrdiff_t at = first; at < first + faces[0]; at += static_cast<std::ptrdiff_t>(hn::Lanes(dd))) {
       Five total{each(0), each(0), each(0), each(0), each(0)};
-      add_half_flux(face_state(in, at, stride), 1, total);
-      add_half_flux(face_state(in, at + stride, -stride), -1, total);
+      const Five below = face_state(in, at, stride);
+      const Five above = face_state(in, at + stride, -stride);
+      const Doubles upwards = add_half_flux(below, 1, total);
+      const Doubles downwards = add_half_flux(above, -1, total);
+      centre_velocity(below, above, each(0.5) * (upwards - downwards),
+                      stiffness * square(grid.box().spacing(axis)), total);
       const double* phi = potential[0] + at;
       const Doubles near = hn::LoadU(dd, phi) + hn::LoadU(dd, phi + stride);
       const Doubles far = hn::LoadU(dd, phi - stride) + hn::LoadU(dd, phi + 2 * stride);
@@ -132,8 +156,8 @@ namespace devia {
 
 HWY_EXPORT(flux_along);
 
-void kinetic_flux(const Field& primitive, const Field& potential, int axis, Field& flux) {
-  HWY_DYNAMIC_DISPATCH(flux_along)(primitive, potential, axis, flux);
+void kinetic_flux(const Field& primitive, const Field& potential, double stiffness, int axis, Field& flux) {
+  HWY_DYNAMIC_DISPATCH(flux_along)(primitive, potential, stiffness, axis, flux);
 }
 
 }  // namespace devia
