@@ -169,9 +169,9 @@ constexpr double losing_share = 1.2;
 /// What a quiet start of `pic` keeps without collisions.
 constexpr double quiet_power = 0.1;
 /// Signed particles are stratified, and their low moments corrected.
-constexpr double signed_power = 1;
+constexpr double signed_power = 2;
 /// The variance of c_x (c² − 5)/2 is 2.5 under M, but signed particles lie further out.
-constexpr double signed_flux_power = 10;
+constexpr double signed_flux_power = 7;
 
 // Load balance
 

@@ -67,7 +67,7 @@ class KrylovSolver final : public PotentialSolver {
     check_petsc(VecDuplicate(charge_, solution_.out()));
     make_laplacian();
     check_petsc(KSPCreate(grid.comm(), ksp_.out()));
-    check_petsc(KSPSetTolerances(ksp_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most_iterations));
+    check_petsc(KSPSetTolerances(ksp_, tolerance, 0, PETSC_DEFAULT, most_iterations));  // in any units
     if (preconditioner == FieldSolver::fft) {
       use_transforms();
     } else {
