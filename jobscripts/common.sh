@@ -26,6 +26,7 @@ launch() {
   local child status interrupted=true
   prepare_environment
   require_program "$devia"
+  if [[ $1 == -* && -f $1 ]]; then set -- "./$1" "${@:2}"; fi  # a deck that devia would take for a flag
   "${launcher[@]}" "$devia" "$@" &
   child=$!
   trap 'interrupted=true; kill -USR1 "$child" 2>/dev/null' USR1

@@ -1,6 +1,7 @@
 """Decks as `section.key` and text. All reading and evaluating is done by devia's own reader, `devia-deck`."""
 from __future__ import annotations
 
+import argparse
 import re
 import subprocess
 import tempfile
@@ -27,6 +28,11 @@ def options(overrides: Overrides) -> list[str]:
             for key, value in overrides.items()]
 
 
+def as_argument(path: Path | str) -> str:
+    """A path that no program takes for an option."""
+    return f"./{path}" if str(path).startswith("-") else str(path)
+
+
 def parse_options(arguments: Iterable[str]) -> dict[str, str]:
     """The inverse of `options`."""
     overrides = {}
@@ -39,9 +45,19 @@ def parse_options(arguments: Iterable[str]) -> dict[str, str]:
 
 
 def split_options(arguments: list[str]) -> tuple[list[str], dict[str, str]]:
-    """A tool's own arguments, and the deck's keys among them."""
-    keys = [a for a in arguments if a.startswith("--") and "." in a.partition("=")[0]]
-    return [a for a in arguments if a not in keys], parse_options(keys)
+    """A tool's own arguments, and the deck's keys among them. What follows a lone -- is no key."""
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    keys = [a for a in arguments[:end] if a.startswith("--") and "." in a.partition("=")[0]]
+    return [a for a in arguments[:end] if a not in keys] + arguments[end:], parse_options(keys)
+
+
+def parse_with_paths(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    """Paths may stand between the options. `parse_intermixed_args` alone takes -lead for one even after --."""
+    if "--" in arguments:
+        end = arguments.index("--")
+        parser.add_argument("--paths", action="store_true", help=argparse.SUPPRESS)  # ends an option's list
+        arguments = [*arguments[:end], "--paths", *map(as_argument, arguments[end + 1:])]
+    return parser.parse_intermixed_args(arguments)
 
 
 @dataclass(frozen=True)
@@ -66,7 +82,7 @@ class Source:
         return done.stdout
 
     def listing(self, arguments: list[str]) -> dict[str, str]:
-        lines = self.ask(arguments).decode(errors="replace").split("\n")[:-1]
+        lines = self.ask(arguments).decode(errors="surrogateescape").split("\n")[:-1]
         return {key: value for key, _, value in (line.partition(" = ") for line in lines)}
 
 
@@ -99,12 +115,18 @@ class Deck:
     def updated(self, overrides: Overrides) -> Deck:
         return replace(self, values={**self.values, **parse_options(options(overrides))})
 
+    def anchored(self) -> Deck:
+        """The same deck, with the whole paths of its tables, so that it can be saved anywhere."""
+        return self.updated({key: self.resolved[key] for key in self.values if key.endswith(".file")})
+
     def ini(self) -> str:
         """The deck as a file holds it."""
         sections: dict[str, str] = {}
         for name, value in self.values.items():
             section, key = name.rsplit(".", 1)
-            if "#" in value or ";" in value:  # bare, they would start a comment
+            value = re.sub(r"[\r\n]", " ", value)
+            # Bare, these marks would start a comment, and those quotes would be taken off.
+            if "#" in value or ";" in value or value.startswith(tuple("\"'“‘„«")):
                 value = '"' + value.replace('"', '""') + '"'
             sections[section] = sections.get(section, f"[{section}]\n") + f"{key} = {value}\n"
         return "\n".join(sections.values())

@@ -11,3 +11,7 @@ class InputError(ToolError):
     """A bad argument, deck or output directory."""
 
     status = 2
+
+
+class DeviaWarning(UserWarning):
+    """What `devia` prints as a warning."""

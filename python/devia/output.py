@@ -58,6 +58,7 @@ class Snapshot:
         self.names: list[str] = []
         with self.iteration() as iteration:
             self.step = int(iteration.name.rsplit("/", 1)[1])
+            self.si = "unitSystem" in iteration.file.attrs
             self.time = float(iteration.attrs["time"])
             meshes = iteration["meshes"]
             for name, record in meshes.items():
@@ -118,6 +119,16 @@ class Output:
     @cached_property
     def deck(self) -> Deck:
         return Deck.read(self.directory / "deck.ini")
+
+    @cached_property
+    def si(self) -> bool:
+        """Whether the values are in SI, with temperatures in eV."""
+        path = self.directory / "deck.ini"
+        return path.is_file() and b"[units]\nsystem = si\n" in path.read_bytes()
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.deck.numbers("grid.cells"))
 
     @cached_property
     def snapshots(self) -> list[Snapshot]:

@@ -3,16 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <fstream>
 #include <set>
-#include <system_error>
 
+#include "deck/file.hpp"
 #include "deck/ini.hpp"
 #include "deck/keys.hpp"
 #include "deck/names.hpp"
 #include "deck/options.hpp"
+#include "deck/parse.hpp"
 #include "deck/profiles.hpp"
+#include "deck/si/normalise.hpp"
+#include "deck/si/slips.hpp"
+#include "deck/tables/reach.hpp"
 #include "deck/text.hpp"
 #include "deck/values.hpp"
 #include "devia/core/error.hpp"
@@ -22,13 +24,6 @@ namespace devia {
 namespace {
 
 using namespace deck;
-
-void check_size(std::size_t bytes, const std::string& name) {
-  if (bytes > limits::deck_bytes) {
-    throw InputError(fmt::format("{}: the file is larger than the limit of {} MiB for a deck", name,
-                                 limits::deck_bytes >> 20));
-  }
-}
 
 std::vector<Entry> read_overrides(const std::vector<std::string>& overrides) {
   std::vector<Entry> entries;
@@ -41,7 +36,8 @@ std::vector<Entry> read_overrides(const std::vector<std::string>& overrides) {
     const std::string name(trim(plain(text.substr(0, equals))));
     const std::string value = text.substr(equals + 1);
     // The shell has dealt with a folder's quotes; any that are left belong to its name.
-    entries.push_back({name, name == "output.directory" ? value : unquoted(value), "command line", ""});
+    entries.push_back({name, name == "output.directory" || name.ends_with(".file") ? value : unquoted(value),
+                       "command line", ""});
   }
   return entries;
 }
@@ -59,6 +55,11 @@ std::set<std::string> populations_in(const std::vector<Entry>& entries, std::set
   return sections;
 }
 
+std::string default_directory(const std::string& file) {
+  const std::string stem = std::filesystem::path(file).stem().string();
+  return stem == "." || stem == ".." || stem == "~" ? "" : stem;
+}
+
 /// The keys of one deck: those of `initial` stand once for each population.
 std::vector<Key> keys_for(std::set<std::string> populations, const std::string& file) {
   if (populations.empty()) populations.insert("initial");
@@ -70,11 +71,8 @@ std::vector<Key> keys_for(std::set<std::string> populations, const std::string& 
     for (auto key = first; key != last; ++key) list.emplace_back(*key).name = section + "." + key->leaf();
   }
   list.insert(list.end(), last, keys().end());
-  for (Key& key : list) {
-    if (key.name != "output.directory") continue;
-    key.fallback = std::filesystem::path(file).stem().string();
-    if (key.fallback == "." || key.fallback == ".." || key.fallback == "~") key.fallback.clear();
-  }
+  std::erase_if(list, [](const Key& key) { return key.read == nullptr; });
+  std::ranges::find(list, "output.directory", &Key::name)->fallback = default_directory(file);
   return list;
 }
 
@@ -145,26 +143,49 @@ void warn_of_populations(const Ini& ini, const std::set<std::string>& in_file,
   }
 }
 
+/// A table that nothing calls may stand for a profile that was forgotten.
+void warn_of_tables(const Config& config, const std::vector<Entry>& given,
+                    std::vector<std::string>& warnings) {
+  if (config.tables.empty()) return;
+  std::set<std::string> called;
+  for (const Entry& entry : given) {
+    std::string text = plain(entry.value);
+    std::erase(text, ' ');
+    for (auto at = text.begin(); (at = std::find(at, text.end(), '(')) != text.end(); ++at) {
+      const auto start = std::find_if(std::reverse_iterator(at), text.rend(),
+                                      [](char c) { return !is_letter(c) && !is_digit(c); });
+      called.emplace(start.base(), at);
+    }
+  }
+  for (const auto& [name, table] : config.tables) {
+    if (called.contains(name)) continue;
+    warnings.push_back(
+        fmt::format("{}: ignored, as no formula calls {}(x)", config.where("table." + name + ".file"), name));
+  }
+}
+
 }  // namespace
 
+std::string deck::output_directory(std::string_view bytes, const std::string& name,
+                                   const std::vector<std::string>& overrides) {
+  std::vector<Entry> entries = read_ini(bytes, name).keys;
+  std::ranges::copy(read_overrides(overrides), std::back_inserter(entries));
+  const auto given = std::find_if(entries.rbegin(), entries.rend(),
+                                  [](const Entry& e) { return e.name == "output.directory"; });
+  return given == entries.rend() ? default_directory(name) : folder(given->value);
+}
+
 std::string read_deck_file(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string bytes;
-  // Piece by piece, as a pipe or a device tells no size.
-  for (std::array<char, 1 << 14> piece{}; file;) {
-    file.read(piece.data(), piece.size());
-    bytes.append(piece.data(), file.gcount());
-    check_size(bytes.size(), path.string());
-  }
-  if (!file.eof()) {
-    const std::string cause = std::generic_category().message(errno);
-    throw InputError(fmt::format("{}: cannot read the deck: {}", path.string(), cause));
-  }
-  return bytes;
+  return read_file(path, "deck", limits::deck_bytes);
 }
 
 Deck parse_deck(std::string_view bytes, const std::string& name, const std::vector<std::string>& overrides) {
-  check_size(bytes.size(), name);
+  return parse(bytes, name, overrides, load_table);
+}
+
+Deck deck::parse(std::string_view bytes, const std::string& name, const std::vector<std::string>& overrides,
+                 const TableSource& source) {
+  check_size(bytes.size(), name, "deck", limits::deck_bytes);
   const Ini ini = read_ini(bytes, name);
   const std::vector<Entry> changes = read_overrides(overrides);
   const std::set<std::string> in_file = populations_in(ini.keys),
@@ -175,9 +196,10 @@ Deck parse_deck(std::string_view bytes, const std::string& name, const std::vect
 
   Deck deck;
   Config& config = deck.config;
-  for (const std::vector<Entry>* source : {&ini.keys, &changes}) {
-    for (const Entry& entry : *source) config.origins[entry.name] = entry.origin;
-  }
+  std::vector<Entry> given = ini.keys;
+  given.insert(given.end(), changes.begin(), changes.end());
+  for (const Entry& entry : given) config.origins[entry.name] = entry.origin;
+  config.tables = read_tables(given, name, source);
   const std::vector<Key> list = keys_for(populations, name);
   std::map<std::string, std::string> values = merge(list, changes, ini.keys);
   if (says(values.at("run.method"), "auto") && asks_for_hdp(config, values)) values["run.method"] = "hdp";
@@ -193,7 +215,14 @@ Deck parse_deck(std::string_view bytes, const std::string& name, const std::vect
     config.text += fmt::format("{} = {}\n", key.leaf(), quoted_if_needed(spelling));
   }
   warn_of_populations(ini, in_file, populations, deck.warnings);
-  for (std::string& warning : check_profiles(config)) deck.warnings.push_back(std::move(warning));
+  config.text += table_sections(config.tables);
+  warn_of_tables(config, given, deck.warnings);
+  for (const auto check : {check_reach, check_profiles})
+    std::ranges::copy(check(config), std::back_inserter(deck.warnings));
+  if (config.units.si) {
+    std::ranges::copy(unit_slips(config), std::back_inserter(deck.warnings));
+    normalise(config);
+  }
   return deck;
 }
 

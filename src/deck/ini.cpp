@@ -47,15 +47,6 @@ std::string_view before_comment(std::string_view text) {
   return trim(text.substr(0, text.find_first_of(comment_marks)));
 }
 
-/// Takes a line off `text`. It may end in LF, CR LF, CR, or the CR CR LF of a file converted twice.
-std::string_view take_line(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-  text.remove_prefix(line.size());
-  const std::size_t ending = text.starts_with("\r\r\n") ? 3 : text.starts_with("\r\n") ? 2 : 1;
-  text.remove_prefix(std::min(ending, text.size()));
-  return line;
-}
-
 std::string name_from(std::string_view text) { return std::string(trim(plain(text))); }
 
 std::string read_section(std::string_view line) {

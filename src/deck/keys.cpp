@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "deck/text.hpp"
 #include "deck/values.hpp"
@@ -54,10 +55,11 @@ std::string choose(Enum& target, Text text) {
   return spelt(target);
 }
 
-std::string positive_or(const std::string& word, std::optional<double>& target, Text text) {
+std::string positive_or(const std::string& word, const Config& config, std::optional<double>& target,
+                        Text text) {
   if (says(text, word)) return word;
   try {
-    return set(target, positive(text));
+    return set(target, positive(text, vocabulary_of(config)));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{} (give a positive number, or {})", error.what(), word));
   }
@@ -66,8 +68,8 @@ std::string positive_or(const std::string& word, std::optional<double>& target, 
 void limit_count(const Config& config, double interval, Count most, const char* what) {
   const double count = config.time.end / interval;
   if (count > static_cast<double>(most)) {
-    throw InputError(fmt::format("{} gives {:.3g} {} up to time.end = {}; the limit is {}", interval, count,
-                                 what, config.time.end, most));
+    throw InputError(fmt::format("{} gives {:.10g} {} up to time.end = {}; the limit is {}", interval,
+                                 std::ceil(count), what, config.time.end, most));
   }
 }
 
@@ -78,10 +80,11 @@ std::string read_cells(Config& config, Text text) {
   box.dimensions = static_cast<int>(list.size());
   double total = 1;
   for (int axis = 0; axis < box.dimensions; ++axis) {
-    total *= box.cells[axis] = static_cast<int>(whole(list[axis], 1, limits::cells_per_axis));
+    total *= box.cells[axis] =
+        static_cast<int>(whole(list[axis], 1, limits::cells_per_axis, vocabulary_of(config)));
   }
   if (total > limits::cells) {
-    throw InputError(fmt::format("{:.3g} cells in all are above the limit of {}", total, limits::cells));
+    throw InputError(fmt::format("{:.15g} cells in all are above the limit of {}", total, limits::cells));
   }
   return fmt::format("{}", fmt::join(box.cells.begin(), box.cells.begin() + box.dimensions, ", "));
 }
@@ -99,7 +102,8 @@ std::string read_length(Config& config, Text text) {
   const bool commas = static_cast<int>(list.size()) > box.dimensions && text.find(',') != std::string::npos;
   match_axes(config, list.size(),
              commas ? "if that is a decimal comma, write a point" : "give one length for each axis");
-  for (int axis = 0; axis < box.dimensions; ++axis) box.length[axis] = positive(list[axis]);
+  for (int axis = 0; axis < box.dimensions; ++axis)
+    box.length[axis] = positive(list[axis], vocabulary_of(config));
   return fmt::format("{}", fmt::join(box.length.begin(), box.length.begin() + box.dimensions, ", "));
 }
 
@@ -119,14 +123,15 @@ std::string read_wall_time(Config& config, Text text) {
 }
 
 std::string read_step(Config& config, Text text) {
-  std::string spelling = positive_or("auto", config.time.step, text);
+  std::string spelling = positive_or("auto", config, config.time.step, text);
   if (config.time.step) limit_count(config, *config.time.step, limits::steps, "steps");
   return spelling;
 }
 
 std::string profile(const Config& config, Expression& target, Text text,
-                    Expression::Variables variables = Expression::Variables::space) {
-  target = Expression(text, variables);
+                    Expression::Variables variables = Expression::Variables::space,
+                    Quantity quantity = Quantity::number) {
+  target = Expression(text, variables, vocabulary_of(config, quantity));
   for (int axis = config.grid.dimensions; axis < 3; ++axis) {
     if (target.depends_on(axis)) {
       throw InputError(fmt::format("unknown variable '{}': grid.cells gives the box only {}", "xyz"[axis],
@@ -141,16 +146,21 @@ std::string read_velocity(Config& config, Text text) {
   return profile(config, config.initial.back().velocity[axis], text);
 }
 
+std::string temperature_along(int axis, Config& config, Text text) {
+  return profile(config, config.initial.back().temperature[axis], text, Expression::Variables::space,
+                 Quantity::temperature);
+}
+
 std::string read_temperature(Config& config, Text text) {
   auto& temperature = config.initial.back().temperature;
-  std::string spelling = profile(config, temperature[0], text);
+  std::string spelling = temperature_along(0, config, text);
   temperature[1] = temperature[2] = temperature[0];
   return spelling;
 }
 
 template <int axis>
 std::string read_axis_temperature(Config& config, Text text) {
-  return says(text, "temperature") ? "" : profile(config, config.initial.back().temperature[axis], text);
+  return says(text, "temperature") ? "" : temperature_along(axis, config, text);
 }
 
 /// The resolved deck leaves out a term that is zero.
@@ -188,6 +198,30 @@ std::string whole_or_auto(std::optional<int>& target, Text text, int least, int 
   return spelt(*(target = static_cast<int>(whole(text, least, most))));
 }
 
+std::string read_system(Config& config, Text text) {
+  config.units.si = !says(text, "normalized") && choice(text, {"normalised", "si"}) == 1;
+  return config.units.si ? "si" : "";
+}
+
+std::string read_strength(Config& config, Text text) {
+  if (config.units.si)
+    throw InputError("cannot be given with units.system = si, where it follows from the density");
+  return set(config.field.strength, at_least(0, text));
+}
+
+std::string read_coefficient(Config& config, Text text) {
+  if (config.units.si)
+    throw InputError("cannot be given with units.system = si; collisions.coulomb_log takes its place");
+  return set(config.collisions.coefficient, at_least(0, text));
+}
+
+std::string read_coulomb_log(Config& config, Text text) {
+  if (says(text, "auto")) return "auto";
+  if (!config.units.si)
+    throw InputError("needs units.system = si; a normalised deck has it in collisions.coefficient");
+  return profile(config, config.collisions.coulomb_log.emplace("1"), text);
+}
+
 std::string read_threshold(Config& config, Text text) {
   const double threshold = positive(text);
   if (threshold > 1) throw InputError(fmt::format("must be at most 1, but is {}", threshold));
@@ -196,7 +230,7 @@ std::string read_threshold(Config& config, Text text) {
 
 std::string read_interval(Config& config, Text text) {
   std::optional<double> interval;
-  positive_or("auto", interval, text);
+  positive_or("auto", config, interval, text);
   if (interval) limit_count(config, *interval, limits::snapshots, "snapshots");
   return set(config.output.interval, interval.value_or(config.time.end / 20));
 }
@@ -232,6 +266,20 @@ std::string without_harmonics(const Settings& earlier) {
 }
 
 std::string with_ambipolar(const Settings& earlier) { return when(earlier, "field.model", "ambipolar"); }
+
+std::string with_si(const Settings& earlier) { return when(earlier, "units.system", "si"); }
+
+std::string without_own_strength(const Settings& earlier) {
+  return first_of({with_ambipolar(earlier), with_si(earlier)});
+}
+
+std::string without_coefficient(const Settings& earlier) {
+  return first_of({only_for("landau")(earlier), with_si(earlier)});
+}
+
+std::string without_coulomb_log(const Settings& earlier) {
+  return with_si(earlier).empty() ? "units.system = normalised" : only_for("landau")(earlier);
+}
 
 std::string ions_with_ambipolar(const Settings& settings) {
   if (settings.at("ions.density").empty() || with_ambipolar(settings).empty()) return "";
@@ -272,6 +320,8 @@ const std::vector<Key>& keys() {
   static const Population p;
   // clang-format off
   static const std::vector<Key> table{
+    {"units.system", "normalised", "normalised, or si: SI with temperatures in eV, and unit names in formulas", read_system},
+
     {"run.method", spelt(d.run.method), "auto (the most accurate for the plasma), hdp (a Maxwellian plus signed "
      "particles), markers (for weak collisions), harmonics (for heat flow among ions) or pic (plain particle-in-cell)",
      [](Config& c, Text t) { return choose(c.run.method, t); }},
@@ -287,7 +337,7 @@ const std::vector<Key>& keys() {
     {"grid.boundary", spelt(d.grid.boundary[0]), "periodic, or reflecting (specular, no normal field); one value, or one for "
      "each axis", read_boundary},
 
-    {"time.end", "", "time at which the run ends", [](Config& c, Text t) { return set(c.time.end, positive(t)); }},
+    {"time.end", "", "time at which the run ends", [](Config& c, Text t) { return set(c.time.end, positive(t, vocabulary_of(c))); }},
     {"time.step", spelt(d.time.step), "longest step; auto heeds transport, the plasma frequency and collisions", read_step},
 
     {"initial.density", spelt(p.density), "density, a formula in x, y and z",
@@ -301,15 +351,15 @@ const std::vector<Key>& keys() {
     {"initial.temperature_z", "temperature", "temperature along z, a formula", read_axis_temperature<2>},
 
     {"field.model", spelt(d.field.model), "poisson, or ambipolar: the field that keeps the current at zero", read_field_model},
-    {"field.strength", spelt(d.field.strength), "lambda in -div E = lambda (density - its mean); 0 is a neutral gas",
-     [](Config& c, Text t) { return set(c.field.strength, at_least(0, t)); }, with_ambipolar},
+    {"field.strength", spelt(d.field.strength), "lambda in -div E = lambda (density - its mean); 0 is a neutral gas; not in SI",
+     read_strength, without_own_strength},
     {"field.solver", spelt(d.field.solver), "auto, fft or multigrid",
      [](Config& c, Text t) { return choose(c.field.solver, t); }, with_ambipolar},
     {"field.applied_x", spelt(d.field.applied[0]), "a field along x that acts beside the plasma's own, a formula "
      "in space and t", read_applied<0>},
     {"field.applied_y", spelt(d.field.applied[1]), "the same along y", read_applied<1>},
     {"field.applied_z", spelt(d.field.applied[2]), "the same along z", read_applied<2>},
-    {"field.magnetic_x", spelt(d.field.magnetic[0]), "a magnetic field along x, as its cyclotron frequency; a formula "
+    {"field.magnetic_x", spelt(d.field.magnetic[0]), "a magnetic field along x, as its cyclotron frequency, or in tesla in SI; a formula "
      "in space", read_magnetic<0>},
     {"field.magnetic_y", spelt(d.field.magnetic[1]), "the same along y", read_magnetic<1>},
     {"field.magnetic_z", spelt(d.field.magnetic[2]), "the same along z", read_magnetic<2>},
@@ -327,10 +377,12 @@ const std::vector<Key>& keys() {
 
     {"collisions.model", spelt(d.collisions.model), "none, landau or bgk",
      [](Config& c, Text t) { return choose(c.collisions.model, t); }},
-    {"collisions.coefficient", "", "A, the strength of Coulomb collisions; only for landau",
-     [](Config& c, Text t) { return set(c.collisions.coefficient, at_least(0, t)); }, only_for("landau")},
+    {"collisions.coulomb_log", "auto", "the Coulomb logarithm, a formula in space; auto follows the initial profiles; only for "
+     "landau in SI", read_coulomb_log, without_coulomb_log},
+    {"collisions.coefficient", "", "A, the strength of Coulomb collisions; only for landau, and not in SI", read_coefficient,
+     without_coefficient},
     {"collisions.frequency", "", "mu, the rate of relaxation; only for bgk",
-     [](Config& c, Text t) { return set(c.collisions.frequency, at_least(0, t)); }, only_for("bgk")},
+     [](Config& c, Text t) { return set(c.collisions.frequency, at_least(0, t, vocabulary_of(c))); }, only_for("bgk")},
     {"collisions.kernel", spelt(d.collisions.kernel), "auto (the most accurate), langevin (only with hdp), fixed-angle, takizuka-abe "
      "or nanbu; only for landau",
      [](Config& c, Text t) { return choose(c.collisions.kernel, t); }, only_for_particles("landau"), langevin_with_pic},
@@ -339,13 +391,13 @@ const std::vector<Key>& keys() {
      only_for_particles("bgk")},
 
     {"particles.weight", spelt(d.particles.weight), "mass of one signed particle, or of one particle of pic; auto follows "
-     "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c.particles.weight, t); }, with_markers},
+     "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c, c.particles.weight, t); }, with_markers},
     {"particles.per_cell", spelt(d.particles.per_cell), "mean count in a cell: of markers, or that the auto weight aims for; coarse "
      "ones come on top", [](Config& c, Text t) { return set(c.particles.per_cell, at_least(1, t)); },
      with_fixed_weight},
     {"particles.coarse_ratio", spelt(d.particles.coarse_ratio), "least number of coarse particles for each signed one in a cell; auto is 0.1, "
      "or none where the kernel needs none; only for hdp with landau",
-     [](Config& c, Text t) { return positive_or("auto", c.particles.coarse_ratio, t); },
+     [](Config& c, Text t) { return positive_or("auto", c, c.particles.coarse_ratio, t); },
      without_coarse_particles},
     {"particles.loading", spelt(d.particles.loading), "quiet, or random, which puts the shot noise of that many "
      "particles into f", [](Config& c, Text t) { return choose(c.particles.loading, t); }, with_harmonics},
@@ -364,7 +416,7 @@ const std::vector<Key>& keys() {
     {"resampling.margin", spelt(d.resampling.margin), "gamma, at least 1: the surplus of coarse particles after their renewal",
      [](Config& c, Text t) { return set(c.resampling.margin, at_least(1, t)); }, without_coarse_particles},
     {"resampling.sync_interval", spelt(d.resampling.sync_interval), "time between renewals of the coarse particles; only for hdp with landau",
-     [](Config& c, Text t) { return positive_or("auto", c.resampling.sync_interval, t); }, without_coarse_particles},
+     [](Config& c, Text t) { return positive_or("auto", c, c.resampling.sync_interval, t); }, without_coarse_particles},
 
     {"output.directory", "the deck's stem", "folder for all output, relative to the working directory",
      [](Config& c, Text t) { return c.output.directory = folder(t); }},
@@ -375,9 +427,13 @@ const std::vector<Key>& keys() {
      [](Config& c, Text t) { return set(c.output.particles, boolean(t)); }},
 
     {"checkpoint.interval", spelt(d.checkpoint.interval, "none"), "simulated time between checkpoints; with one, time.end gets a checkpoint too",
-     [](Config& c, Text t) { return positive_or("none", c.checkpoint.interval, t); }},
+     [](Config& c, Text t) { return positive_or("none", c, c.checkpoint.interval, t); }},
     {"checkpoint.keep", spelt(d.checkpoint.keep), "how many of the newest checkpoints are kept",
      [](Config& c, Text t) { return set(c.checkpoint.keep, whole(t, 1, limits::snapshots)); }},
+
+    {"table.NAME.file", "", "a text or openPMD file, relative to the deck, that formulas call as NAME(x)", nullptr},
+    {"table.NAME.columns", "1, 2", "the columns of x and of the value, by number or by header", nullptr},
+    {"table.NAME.mesh", "the only one", "the mesh of an openPMD file, such as temperature or velocity/x", nullptr},
   };
   // clang-format on
   return table;

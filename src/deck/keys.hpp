@@ -18,7 +18,8 @@ struct Key {
   std::string fallback;  ///< the default, as a deck would spell it; empty if the key is required
   std::string meaning;
   /// Stores `text` in the Config, which holds all earlier keys. Returns its spelling in the resolved deck, or
-  /// nothing to be left out of it. A key of `initial` goes to the last population.
+  /// nothing to be left out of it. A key of `initial` goes to the last population. Those of `table` have no
+  /// reader here.
   std::string (*read)(Config&, const std::string& text);
   /// The earlier setting that makes this key idle, or nothing.
   std::function<std::string(const Settings&)> ignored_with = [](const Settings&) { return ""; };

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "deck/keys.hpp"
+#include "deck/tables/sections.hpp"
 #include "deck/text.hpp"
 #include "devia/core/error.hpp"
 
@@ -14,12 +15,13 @@ namespace {
 
 constexpr std::string_view named_population = "initial.";
 
-/// The names of all keys, with those of `initial` under `section` if that is a population.
+/// The names of all keys, with those of a population or a table under `section` if that is one.
 std::vector<std::string> names_near(const std::string& section) {
   std::vector<std::string> names;
   for (const Key& key : keys()) {
-    names.push_back(key.section() == "initial" && is_population(section) ? section + "." + key.leaf()
-                                                                         : key.name);
+    const bool own = (key.section() == "initial" && is_population(section)) ||
+                     (key.section() == "table.NAME" && is_table(section));
+    names.push_back(own ? section + "." + key.leaf() : key.name);
   }
   return names;
 }
@@ -40,7 +42,8 @@ void check_known(const Entry& entry) {
 void check_comment(const Entry& entry) {
   if (entry.touching.size() < 2) return;
   const std::string whole = shown(entry.value + entry.touching);
-  if (entry.name == "output.directory" && entry.touching[1] != ' ' && entry.touching[1] != '\t') {
+  if ((entry.name == "output.directory" || entry.name.ends_with(".file")) && entry.touching[1] != ' ' &&
+      entry.touching[1] != '\t') {
     throw InputError(
         fmt::format("{}: {}: {} may hold a comment; put the name in quotes, or a blank before the comment",
                     entry.origin, entry.name, whole));
@@ -70,10 +73,17 @@ void check_sections(const std::vector<Entry>& sections) {
   std::vector<std::string> names;
   for (const Key& key : keys()) names.push_back(key.section());
   for (const Entry& section : sections) {
-    if (is_population(section.name) || std::find(names.begin(), names.end(), section.name) != names.end())
+    if (is_population(section.name) || is_table(section.name) ||
+        std::find(names.begin(), names.end(), section.name) != names.end())
       continue;
     const std::size_t dot = section.name.find_first_of(". ");
     const std::string guess = nearest(section.name.substr(0, dot), names);
+    if (guess == "table.NAME") {
+      throw InputError(
+          fmt::format("{}: unknown section {}; did you mean [table.NAME]? NAME starts with a letter, and has "
+                      "up to 64 of a-z, 0-9 and _",
+                      section.origin, shown(section.name)));
+    }
     throw InputError(fmt::format("{}: unknown section {}; did you mean [{}", section.origin,
                                  shown(section.name),
                                  guess == "initial" && dot != std::string::npos

@@ -156,7 +156,7 @@ std::string help_text() {
           "be a\n"
           "constant formula, such as 4*pi. Each section [initial.NAME] takes the keys of [initial], and adds "
           "one\n"
-          "more population.\n\n"
+          "more population. Each section [table.NAME] gives formulas a function NAME, from a file.\n\n"
           "Exit status: 0 finished; 2 bad input; 75 stopped early with a checkpoint; 1 any other failure.\n";
   return text.str();
 }
@@ -168,7 +168,10 @@ std::map<std::string, std::string> deck::merge(const std::vector<Key>& keys,
   po::variables_map values;
   for (const std::vector<Entry>* source : {&overrides, &file}) {  // the first to be stored wins
     po::parsed_options parsed(&description);
-    for (const Entry& entry : *source) parsed.options.emplace_back(entry.name, std::vector{entry.value});
+    for (const Entry& entry : *source) {
+      if (!entry.name.starts_with("table."))
+        parsed.options.emplace_back(entry.name, std::vector{entry.value});
+    }
     po::store(parsed, values);
   }
   std::map<std::string, std::string> merged;

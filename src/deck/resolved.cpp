@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "deck/text.hpp"
+#include "deck/vocabulary.hpp"
 #include "devia/core/error.hpp"
 
 namespace devia::deck {
@@ -23,7 +24,16 @@ std::string resolved_value(const Config& config, const std::string& key) {
 
 Expression formula_in(const Config& config, const std::string& key, const std::string& text) {
   try {
-    return {text, Expression::Variables::space_and_time};
+    if (key == "collisions.coulomb_log" && text == "auto" && config.collisions.coulomb_log) {
+      const Expression& formula = *config.collisions.coulomb_log;
+      return {text, {formula}, [formula, length = config.units.length](const Vec3& x, double) {
+                return formula({x[0] / length, x[1] / length, x[2] / length});
+              }};
+    }
+    const bool temperature =
+        key.substr(key.rfind('.') + 1).starts_with("temperature") || key == "judge.hottest";
+    return {text, Expression::Variables::space_and_time,
+            vocabulary_of(config, temperature ? Quantity::temperature : Quantity::number)};
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", config.where(key), error.what()));
   }

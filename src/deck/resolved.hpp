@@ -6,7 +6,7 @@
 #include "deck/ini.hpp"
 #include "devia/deck/config.hpp"
 
-/// A validated deck, looked up by key. Nothing here names a key, so a new one needs no entry.
+/// A validated deck, looked up by key. All is in the deck's own units.
 namespace devia::deck {
 
 /// Each key of the resolved deck with its value, in the deck's order. An idle key is left out.

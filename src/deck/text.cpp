@@ -22,6 +22,8 @@ void append(std::string& text, utf::code_point point) {
   utf::utf_traits<char>::encode(point, std::back_inserter(text));
 }
 
+constexpr auto is_ascii_char = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+
 bool is_valid(utf::code_point point) { return point != utf::illegal && point != utf::incomplete; }
 
 /// Takes the first character off `text`.
@@ -94,16 +96,35 @@ std::string decode(std::string_view bytes) {
   if (zero(0) || bytes.starts_with("\xFE\xFF")) return decode_wide<std::uint16_t>(bytes, true);
   if (zero(1) || bytes.starts_with("\xFF\xFE")) return decode_wide<std::uint16_t>(bytes, false);
   std::string text;
-  while (!bytes.empty()) append(text, take(bytes));
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const std::size_t run = std::ranges::find_if_not(bytes, is_ascii_char) - bytes.begin();
+    text += bytes.substr(0, run);
+    bytes.remove_prefix(run);
+    if (!bytes.empty()) append(text, take(bytes));
+  }
   return text;
 }
 
+bool is_ascii(std::string_view text) { return std::ranges::all_of(text, is_ascii_char); }
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line(text.begin(),
+                              std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; }));
+  text.remove_prefix(line.size());
+  const std::size_t ending = text.starts_with("\r\r\n") ? 3 : text.starts_with("\r\n") ? 2 : 1;
+  text.remove_prefix(std::min(ending, text.size()));
+  return line;
+}
+
 std::string plain(std::string_view text) {
-  constexpr std::array<std::pair<std::u32string_view, std::string_view>, 10> spellings{{
+  constexpr std::array<std::pair<std::u32string_view, std::string_view>, 12> spellings{{
       {U"−‐‑‒–—", "-"},
       {U"·⋅∗", "*"},
       {U"÷", "/"},
       {U"π", "pi"},
+      {U"\u00b5\u03bc", "u"},
+      {U"⁻", "^-"},
       {U"²", "^2"},
       {U"³", "^3"},
       {U"≤", "<="},
@@ -124,7 +145,8 @@ std::string plain(std::string_view text) {
     if (spelling == spellings.end()) {
       append(result, point);
     } else {
-      result += spelling->second;
+      const bool in_power = result.ends_with("^-") && spelling->second.starts_with('^');  // as in cm⁻³
+      result += spelling->second.substr(in_power ? 1 : 0);
     }
   }
   return result;

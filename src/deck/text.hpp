@@ -10,6 +10,11 @@ namespace devia::deck {
 /// taken as Windows-1252, which includes Latin-1.
 std::string decode(std::string_view bytes);
 
+bool is_ascii(std::string_view text);
+
+/// Takes a line off `text`. It may end in LF, CR LF, CR, or the CR CR LF of a file converted twice.
+std::string_view take_line(std::string_view& text);
+
 /// In lower case, and with what word processors type (no-break spaces, dashes, π, ²) turned into ASCII.
 std::string plain(std::string_view text);
 

@@ -77,7 +77,9 @@ std::vector<Token> tokenize(std::string_view formula) {
                                                : take_symbol(text));
     }
   }
-  if (spell(tokens).size() > limits::expression_length) {
+  const auto typed =
+      std::ranges::count_if(trim(formula), [](char c) { return (c & 0xC0) != 0x80; });  // UTF-8
+  if (std::min<std::size_t>(typed, spell(tokens).size()) > limits::expression_length) {
     throw InputError(
         fmt::format("the formula is longer than the limit of {} characters", limits::expression_length));
   }
@@ -95,6 +97,21 @@ std::string spell(const std::vector<Token>& tokens) {
       text += tight || !after_operand ? token.text : " " + token.text + " ";
     }
     after_operand = token.ends_operand();
+  }
+  return text;
+}
+
+std::string compact(const std::vector<Token>& tokens) {
+  std::string text;
+  for (const Token& token : tokens) {
+    std::string word = token.text;
+    if (token.kind == Token::Kind::number) {
+      std::array<char, 32> digits{};
+      double value = 0;
+      std::from_chars(word.data(), word.data() + word.size(), value);
+      word.assign(digits.begin(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+    }
+    text += word;
   }
   return text;
 }

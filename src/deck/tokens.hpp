@@ -21,4 +21,7 @@ std::vector<Token> tokenize(std::string_view formula);
 /// The tokens as one would type them.
 std::string spell(const std::vector<Token>& tokens);
 
+/// In the fewest characters, for the evaluator.
+std::string compact(const std::vector<Token>& tokens);
+
 }  // namespace devia::deck

@@ -57,8 +57,8 @@ std::string with_commas(const std::string& list, bool cross_parts) {
 
 }  // namespace
 
-double number(const std::string& text) {
-  const Expression expression(text);
+double number(const std::string& text, const Vocabulary& vocabulary) {
+  const Expression expression(text, Expression::Variables::space, vocabulary);
   for (int axis = 0; axis < 3; ++axis) {
     if (expression.depends_on(axis)) {
       throw InputError(
@@ -66,19 +66,20 @@ double number(const std::string& text) {
     }
   }
   const double value = expression({});
+  if (!expression.fault().empty()) throw InputError(expression.fault());
   if (!std::isfinite(value)) throw InputError(fmt::format("{} is not a finite number", shown(text)));
   return value + 0.0;  // -0 becomes 0
 }
 
-double positive(const std::string& text) {
-  const double value = number(text);
+double positive(const std::string& text, const Vocabulary& vocabulary) {
+  const double value = number(text, vocabulary);
   if (value <= 0) throw InputError(fmt::format("must be positive, but is {}", value));
   if (!std::isnormal(value)) throw InputError(fmt::format("{} is too small to compute with", value));
   return value;
 }
 
-double at_least(double least, const std::string& text) {
-  const double value = number(text);
+double at_least(double least, const std::string& text, const Vocabulary& vocabulary) {
+  const double value = number(text, vocabulary);
   if (value < least) {
     throw InputError(least == 0 ? fmt::format("must not be negative, but is {}", value)
                                 : fmt::format("must be at least {}, but is {}", least, value));
@@ -86,8 +87,8 @@ double at_least(double least, const std::string& text) {
   return value;
 }
 
-Count whole(const std::string& text, Count least, Count most) {
-  const double value = number(text), rounded = std::round(value);
+Count whole(const std::string& text, Count least, Count most, const Vocabulary& vocabulary) {
+  const double value = number(text, vocabulary), rounded = std::round(value);
   // 0.1*30 is whole, bar round-off.
   if (std::abs(value - rounded) > std::min(1e-3, 1e-14 * std::abs(value))) {
     throw InputError(fmt::format("must be a whole number, but is {}", value));

@@ -4,16 +4,17 @@
 #include <string>
 #include <vector>
 
+#include "deck/vocabulary.hpp"
 #include "devia/core/vec3.hpp"
 
 /// Readers of one value. Each throws an InputError that gives the cause; the caller adds the place.
 namespace devia::deck {
 
 /// A constant expression with a finite value.
-double number(const std::string& text);
-double positive(const std::string& text);
-double at_least(double least, const std::string& text);
-Count whole(const std::string& text, Count least, Count most);
+double number(const std::string& text, const Vocabulary& vocabulary = {});
+double positive(const std::string& text, const Vocabulary& vocabulary = {});
+double at_least(double least, const std::string& text, const Vocabulary& vocabulary = {});
+Count whole(const std::string& text, Count least, Count most, const Vocabulary& vocabulary = {});
 std::uint64_t seed(const std::string& text);
 /// From seconds, HH:MM:SS or DAYS-HH:MM:SS.
 double seconds(const std::string& text);

@@ -64,7 +64,8 @@ void Console::warn(std::string_view warning) {
   put(errors_, fmt::format("devia: warning: {}\n", warning));
 }
 
-void Console::start_progress(double from, double end, double seconds) {
+void Console::start_progress(double from, double end, double seconds, const Units& units) {
+  units_ = units;
   end_ = end;
   start_ = shown_ = older_ = newer_ = {from, seconds};
 }
@@ -89,8 +90,9 @@ void Console::progress(const Clock& clock, const Totals& totals, double seconds)
   const Mark now{clock.time, seconds};
   if (voice_ != Voice::all || !progress_due(now)) return;
   shown_ = now;
-  const std::string line = fmt::format("{:3.0f}%  step {:<7} t = {:<9.5g} {:8.2e} particles  {} left",
-                                       std::floor(100 * now.time / end_ + 1e-7), clock.step, now.time,
+  const std::string line = fmt::format("{:3.0f}%  step {:<7} t = {:<9} {:8.2e} particles  {} left",
+                                       std::floor(100 * now.time / end_ + 1e-7), clock.step,
+                                       units_.text(Quantity::time, now.time, 5),
                                        static_cast<double>(totals.positive + totals.negative + totals.coarse),
                                        duration_text(seconds_left(now)));
   put(out_, terminal_ ? fmt::format("\r{}\033[K", line) : line + '\n');

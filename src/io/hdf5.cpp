@@ -147,6 +147,10 @@ bool Node::has(const std::string& name) const {
 
 Node Node::open(const std::string& name) const { return {*file_, H5Oopen(id_, name.c_str(), H5P_DEFAULT)}; }
 
+void Node::link(const std::string& path, const std::string& name) const {
+  file_->check(H5Lcreate_hard(id_, path.c_str(), id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
+
 void Node::rename(const std::string& from, const std::string& to) const {
   file_->check(H5Lmove(id_, from.c_str(), id_, to.c_str(), H5P_DEFAULT, H5P_DEFAULT));
 }

@@ -75,6 +75,8 @@ class Node {
   }
   bool has(const std::string& name) const;
   Node open(const std::string& name) const;
+  /// Gives what lies at `path` below this group a second name in it.
+  void link(const std::string& path, const std::string& name) const;
   void rename(const std::string& from, const std::string& to) const;
 
   /// Attributes. Strings have a fixed length, and a list of one value stays a list.

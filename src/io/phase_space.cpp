@@ -162,7 +162,7 @@ double phase_space_bytes(const Box& box, const VelocityBins& bins) {
 }
 
 void write_phase_space(const std::filesystem::path& path, Method method, const State& state,
-                       const VelocityBins& bins) {
+                       const VelocityBins& bins, const Units& units) {
   const Grid& grid = state.fluid.grid();
   const Box& box = grid.box();
   const Clock& clock = state.clock;
@@ -208,28 +208,32 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
 
   const auto height = static_cast<hsize_t>(bins.count);
   const openpmd::Axes axes{{"x", "vx"},
-                           {box.spacing(0), bins.width},
-                           {0, bins.lowest},
+                           {box.spacing(0) * units.length, bins.width * units.speed},
+                           {0, bins.lowest * units.speed},
                            {static_cast<hsize_t>(box.cells[0]), height}};
   hdf5::Selection share;
   if (last > first)
     share.push_back({{static_cast<hsize_t>(first), 0}, {static_cast<hsize_t>(last - first), height}});
   const Count bytes = Count{box.cells[0]} * bins.count * 5 * Count{sizeof(double)};
 
-  openpmd::write_iteration(path, grid.comm(), clock, bytes, false, [&](const hdf5::Node& iteration) {
-    iteration.set("particlesOutside", outside);
-    const hdf5::Node meshes = iteration.add_group("meshes");
-    const auto add = [&](const std::string& name, const std::vector<double>& values) {
-      const hdf5::Node mesh = openpmd::add_mesh_component(meshes, name, axes);
-      openpmd::describe_mesh(mesh, axes, {.length = -4, .time = 1});
-      mesh.write(share, values);
-    };
-    add("maxwellian", m);
-    add("positive", plus);
-    add("negative", minus);
-    add("f", f);
-    add("coarse", part(coarse, clock.coarse_weight / box.cell_volume()));
-  });
+  openpmd::write_iteration(
+      path, grid.comm(), clock, bytes, false,
+      [&](const hdf5::Node& iteration) {
+        iteration.set("particlesOutside", outside);
+        const hdf5::Node meshes = iteration.add_group("meshes");
+        const auto add = [&](const std::string& name, std::vector<double> values) {
+          for (double& value : values) value *= units.density / units.speed;
+          const hdf5::Node mesh = openpmd::add_mesh_component(meshes, name, axes);
+          openpmd::describe_mesh(mesh, axes, {.length = -4, .time = 1});
+          mesh.write(share, values);
+        };
+        add("maxwellian", m);
+        add("positive", plus);
+        add("negative", minus);
+        add("f", f);
+        add("coarse", part(coarse, clock.coarse_weight / box.cell_volume()));
+      },
+      units);
 }
 
 }  // namespace devia

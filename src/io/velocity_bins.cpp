@@ -47,6 +47,7 @@ struct Survey {
     Range charge;
     double enclosed = 0;
     for (const double n : density) charge.include(enclosed += (n - mean) * spacing);
+    if (config.field.model == FieldEquation::ambipolar) return;
     oscillation = std::fmax(oscillation, config.field.strength * square(charge.radius()) / mean);
   }
 

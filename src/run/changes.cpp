@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "deck/keys.hpp"
+#include "deck/tables/sections.hpp"
 #include "devia/core/error.hpp"
 
 namespace devia {
@@ -22,7 +23,7 @@ std::string without_blanks(std::string text) {
 /// The values of a resolved deck, by "section.key".
 std::map<std::string, std::string> values_of(const Config& config) {
   std::map<std::string, std::string> values;
-  std::istringstream lines(config.text);
+  std::istringstream lines(deck::stored_text(config));
   std::string section;
   for (std::string line; std::getline(lines, line);) {
     if (line.starts_with('[')) {
@@ -46,6 +47,7 @@ std::string default_of(const std::string& name) {
 
 /// A key comes and goes with the choice of a method or a model, and that choice is the one to name.
 int precedence(const Change& change) {
+  if (change.key == "units.system") return -1;
   if (change.key == "grid.cells") return 0;
   if (change.key.starts_with("grid.")) return 1;
   return change.before != absent && change.after != absent ? 2 : 3;
@@ -64,7 +66,9 @@ std::vector<Change> changes_of_course(const Config& stored, const Config& config
     const bool stays_hdp = stored.run.method == Method::hdp && config.run.method == Method::automatic;
     if (stays_hdp && (key == "run.method" || (change.after == absent && change.before == default_of(key))))
       continue;
-    if (is_free(key) || (key.starts_with("grid.") && stored.grid == config.grid)) continue;
+    if (is_free(key) || (key.starts_with("grid.") && stored.grid == config.grid &&
+                         stored.units.length == config.units.length))
+      continue;
     if (without_blanks(change.before) != without_blanks(change.after)) {
       changes.push_back({key, change.before, change.after});
     }

@@ -6,9 +6,12 @@
 #include <ctime>
 #include <system_error>
 
+#include "deck/tables/sections.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/io/checkpoint.hpp"
+#include "io/deck_units.hpp"
 #include "io/files.hpp"
+#include "io/table_copies.hpp"
 
 namespace devia {
 
@@ -31,6 +34,7 @@ Recorder::Recorder(Simulation& simulation, const Start& start, Directory& direct
 void Recorder::prepare(const Start& start, Console& console) {
   make_folder(directory_.path());
   directory_.lock(0);
+  write_table_copies(directory_.path(), start.config);  // first, as a table may be an earlier run's snapshot
   // From here on the run is unfinished, wherever a kill may fall.
   remove_file(directory_.summary());
   directory_.remove_after(synced_step_);
@@ -39,7 +43,8 @@ void Recorder::prepare(const Start& start, Console& console) {
     console.warn(fmt::format("{} lacks the rows of steps {} to {}", directory_.history().string(), last + 1,
                              synced_step_));
   }
-  replace_text(directory_.deck(), start.config.text);
+  replace_text(directory_.deck(), deck::stored_text(start.config));
+  remove_other_table_copies(directory_.path(), start.config);
   directory_.fields().announce();
   if (bins_) directory_.phase_space().announce();
 }
@@ -47,7 +52,9 @@ void Recorder::prepare(const Start& start, Console& console) {
 unsigned Recorder::add_row() {
   if (!history_) return 0;
   const auto timed = simulation_.timers().scope(Phase::output);
-  history_->add(simulation_.state().clock, simulation_.totals());
+  const Config& config = simulation_.config();
+  history_->add(in_deck_units(simulation_.state().clock, config),
+                in_deck_units(simulation_.totals(), config));
   const double now = stopwatch_.seconds();
   if (now - flushed_ < 0.5) return 0;
   flushed_ = now;
@@ -69,7 +76,8 @@ void Recorder::write_snapshots() {
   });
   snapshots_.write(directory_.fields().file(state.clock.step), state, observables);
   if (bins_)
-    write_phase_space(directory_.phase_space().file(state.clock.step), config.run.method, state, *bins_);
+    write_phase_space(directory_.phase_space().file(state.clock.step), config.run.method, state, *bins_,
+                      config.units);
 }
 
 void Recorder::write_checkpoint() {
@@ -84,13 +92,13 @@ void Recorder::write_checkpoint() {
     directory_.phase_space().sync_after(synced_step_);
   });
   synced_step_ = state.clock.step;
-  devia::write_checkpoint(checkpoints.file(state.clock.step), config.text, state);
+  devia::write_checkpoint(checkpoints.file(state.clock.step), deck::stored_text(config), state);
   on_root(comm_, [&] { checkpoints.keep_newest(config.checkpoint.keep); });
   write_summary("running");
 }
 
 void Recorder::write_summary(const std::string& status, const std::string& reason) {
-  const Clock& clock = simulation_.state().clock;
+  const Clock clock = in_deck_units(simulation_.state().clock, simulation_.config());
   Summary summary{status,
                   reason,
                   clock.step,

@@ -9,10 +9,12 @@
 #include <utility>
 
 #include "control/advice.hpp"
+#include "deck/si/scales.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/deck/limits.hpp"
 #include "devia/scheme/simulation.hpp"
 #include "io/files.hpp"
+#include "run/disk.hpp"
 #include "run/recorder.hpp"
 #include "run/schedule.hpp"
 #include "run/slurm.hpp"
@@ -30,9 +32,9 @@ std::string cells_text(const Box& box) {
 
 void require_few_enough_steps(const Config& config, double step) {
   if (config.time.end / step <= static_cast<double>(limits::steps)) return;
-  throw InputError(fmt::format(
-      "{}: with steps of {:.3g} the run would take {:.3g} of them, and the limit is {:.3g}",
-      config.where("time.end"), step, config.time.end / step, static_cast<double>(limits::steps)));
+  throw InputError(fmt::format("{}: with steps of {} the run would take {:.10g} of them, and the limit is {}",
+                               config.where("time.end"), config.units.text(Quantity::time, step, 3),
+                               std::ceil(config.time.end / step), limits::steps));
 }
 
 Console::Voice voice_of(const CommandLine& command, MPI_Comm comm) {
@@ -81,7 +83,8 @@ class Job {
       needs.bytes = cell_bytes + 1.5 * static_cast<double>(start.checkpoint->particle_bytes());
     }
     needs.bytes += histogram_bytes;
-    if (command_.check) report(start, needs);
+    const DiskNeed disk = disk_need(config, needs, start.checkpoint ? start.checkpoint->clock().time : 0);
+    if (command_.check) report(start, needs, disk);
     if (start.checkpoint) {
       require_memory(gauge_, comm_, needs.bytes, start.checkpoint->path().string(), "use more nodes");
     } else if (config.particles.weight) {
@@ -94,37 +97,46 @@ class Job {
           fmt::format("it would have {:.2g} particles: lower that count or grid.cells, or use more nodes",
                       needs.particles));
     }
+    if (const std::string warning = rank_in(comm_) == 0 ? disk_warning(config, disk) : ""; !warning.empty())
+      console_.warn(warning);
     if (command_.check) return;
-    console_.say(fmt::format("Devia {}: {} cells to t = {:g}, in about {} of memory, on {} rank{} with {}",
-                             DEVIA_VERSION, cells_text(config.grid), config.time.end, bytes_text(needs.bytes),
-                             size_of(comm_), size_of(comm_) == 1 ? "" : "s", simd_name()));
+    console_.say(fmt::format("Devia {}: {} cells to t = {}, in about {} of memory, on {} rank{} with {}",
+                             DEVIA_VERSION, cells_text(config.grid), time_text(config.time.end),
+                             bytes_text(needs.bytes), size_of(comm_), size_of(comm_) == 1 ? "" : "s",
+                             simd_name()));
+    for (const std::string& line : deck::scale_lines(config)) console_.say("  " + line);
     if (!needs.reason.empty() && !start.checkpoint)
       console_.say(fmt::format("The method is {}: {}.", name_of(needs.method), needs.reason));
   }
 
   /// What --check prints is itself a deck.
-  void report(const Start& start, const Forecast& needs) {
+  void report(const Start& start, const Forecast& needs, const DiskNeed& disk) {
     const Config& config = start.config;
     console_.say(config.text);
+    for (const std::string& line : deck::scale_lines(config)) console_.say("# " + line);
     if (!needs.reason.empty())
       console_.say(fmt::format("# method: {}, as {}", name_of(needs.method), needs.reason));
     for (const std::string& warning : needs.warnings) console_.warn(warning);
-    console_.say(fmt::format("# time step: at most {:.6g} at the start, so {:.0f} steps or more", needs.step,
-                             std::ceil(config.time.end / needs.step)));
+    console_.say(fmt::format("# time step: at most {} at the start, so {:.0f} steps or more",
+                             time_text(needs.step), std::ceil(config.time.end / needs.step)));
     console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
-                             needs.weight));
+                             needs.weight * config.units.electrons(config.grid.dimensions)));
     console_.say(fmt::format("# memory estimate: {} on all ranks together", bytes_text(needs.bytes)));
+    console_.say(
+        fmt::format("# disk estimate: {}, with {:.0f} snapshots", bytes_text(disk.bytes), disk.snapshots));
     if (!start.checkpoint) return;
-    console_.say(fmt::format("# restart: from step {}, t = {:g}", start.checkpoint->clock().step,
-                             start.checkpoint->clock().time));
+    console_.say(fmt::format("# restart: from step {}, t = {}", start.checkpoint->clock().step,
+                             time_text(start.checkpoint->clock().time)));
   }
+
+  std::string time_text(double time) const { return planner_.config().units.text(Quantity::time, time); }
 
   /// Nothing if the checkpoint turns out damaged.
   std::unique_ptr<Simulation> set_up(const Start& start) {
     if (!start.checkpoint) return std::make_unique<Simulation>(start.config, comm_);
     const Checkpoint& checkpoint = *start.checkpoint;
-    console_.say(
-        fmt::format("Going on from {}, at t = {:g}", checkpoint.path().string(), checkpoint.clock().time));
+    console_.say(fmt::format("Going on from {}, at t = {}", checkpoint.path().string(),
+                             time_text(checkpoint.clock().time)));
     try {
       return std::make_unique<Simulation>(start.config, comm_,
                                           [&](const Grid&, State& state) { checkpoint.restore(state); });
@@ -171,7 +183,7 @@ class Job {
     const Config& config = simulation.config();
     Deadline deadline(wall_limit(config), size_of(comm_));
     MemoryWatch memory(gauge_);
-    console_.start_progress(simulation.time(), config.time.end, stopwatch_.seconds());
+    console_.start_progress(simulation.time(), config.time.end, stopwatch_.seconds(), config.units);
     relay(simulation);
     double target = next_snapshot_time(config, simulation.time());
     unsigned flags = 0;
@@ -230,8 +242,8 @@ class Job {
     }
     recorder.write_summary("stopped", stop_reason(flags));
     console_.warn(fmt::format(
-        "stopped at step {}, t = {:g}: {}. The checkpoint is {}; --restart goes on from it", clock.step,
-        clock.time, stop_reason(flags), directory_.checkpoints().file(clock.step).string()));
+        "stopped at step {}, t = {}: {}. The checkpoint is {}; --restart goes on from it", clock.step,
+        time_text(clock.time), stop_reason(flags), directory_.checkpoints().file(clock.step).string()));
     return Outcome::stopped;
   }
 

@@ -31,7 +31,8 @@ double multiple(double count, double interval) {
 
 double next_snapshot_time(const Config& config, double time) {
   const double interval = config.output.interval;
-  const double next = multiple(intervals_in(time, interval) + 1, interval);
+  const double unit = config.units.of(Quantity::time);
+  const double next = multiple(intervals_in(time, interval) + 1, interval * unit) / unit;
   return next < config.time.end - sliver * interval ? next : config.time.end;
 }
 

@@ -6,11 +6,13 @@
 #include <system_error>
 #include <utility>
 
+#include "deck/parse.hpp"
 #include "deck/text.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/deck/deck.hpp"
 #include "io/files.hpp"
 #include "run/changes.hpp"
+#include "run/shared_deck.hpp"
 
 namespace devia {
 namespace {
@@ -52,8 +54,15 @@ Planner::Planner(const CommandLine& command, MPI_Comm comm, Console& console)
       comm_(comm),
       console_(console),
       deck_bytes_(from_root(comm, [&] { return read_deck_file(command.deck); })) {
-  Deck deck;
-  together(comm, [&] { deck = parse_deck(deck_bytes_, command.deck, command.overrides); });
+  const auto source = [&](const deck::TableRequest& request) {
+    std::vector<fs::path> earlier_runs;
+    if (!command.restart_file.empty())
+      earlier_runs.push_back(fs::absolute(command.restart_file).parent_path().parent_path());
+    if (command.restart)
+      earlier_runs.emplace_back(deck::output_directory(deck_bytes_, command.deck, command.overrides));
+    return files_or_copies(earlier_runs)(request);
+  };
+  Deck deck = parse_together(deck_bytes_, command.deck, command.overrides, source, comm);
   for (const std::string& warning : deck.warnings) console.warn(warning);
   config_ = std::move(deck.config);
 }
@@ -90,7 +99,9 @@ void Planner::require_usable(Directory& directory) const {
 std::optional<Config> Planner::stored_config(const Directory& directory) const {
   const std::string text = shared_text(directory.deck(), comm_);
   try {
-    return parse_deck(text, directory.deck().string()).config;
+    return parse_stored(text, directory.deck().string(), config_);
+  } catch (const ChangedTable&) {
+    throw;
   } catch (const InputError&) {
     return std::nullopt;  // missing or edited; a checkpoint has its own copy
   }
@@ -124,7 +135,7 @@ Start Planner::from_newest(const Directory& directory) const {
   if (finished) {
     const std::optional<Config> stored = stored_config(directory);
     if (stored) require_same_plasma(*stored, config_, directory.deck().string());
-    if (config_.time.end <= summary->time) return {config_, std::nullopt, true, true, {}};
+    if (in_deck(config_.time.end) <= summary->time) return {config_, std::nullopt, true, true, {}};
   }
   if (std::optional<Checkpoint> checkpoint = newest_checkpoint(directory)) {
     Start start = from(std::move(*checkpoint));
@@ -161,11 +172,11 @@ Start Planner::from_file(const Directory& directory) const {
 
 Start Planner::from(Checkpoint checkpoint) const {
   const std::string name = checkpoint.path().string();
-  const Config stored = parse_deck(checkpoint.deck(), name).config;
+  const Config stored = parse_stored(checkpoint.deck(), name, config_);
   for (const std::string& warning : require_same_plasma(stored, config_, name)) console_.warn(warning);
   if (config_.time.end < checkpoint.clock().time) {
     throw InputError(fmt::format("{}: {} is before the time of {}, {}", config_.where("time.end"),
-                                 config_.time.end, name, checkpoint.clock().time));
+                                 in_deck(config_.time.end), name, in_deck(checkpoint.clock().time)));
   }
   if (checkpoint.clock().method != Method::hdp && config_.particles.per_cell != stored.particles.per_cell) {
     throw InputError(fmt::format("{}: {} runs {}, whose count a restart cannot change",
@@ -175,14 +186,14 @@ Start Planner::from(Checkpoint checkpoint) const {
   Start start{config_, std::move(checkpoint), false, false, {}};
   std::vector<std::string> overrides = command_.overrides;
   if (!config_.origins.contains("output.interval") && config_.output.interval != stored.output.interval)
-    overrides.push_back(fmt::format("output.interval={}", stored.output.interval));
+    overrides.push_back(fmt::format("output.interval={}", in_deck(stored.output.interval)));
   if (config_.run.method == Method::automatic && stored.run.method == Method::hdp) {
     std::erase_if(overrides,
                   [](const std::string& text) { return deck::plain(text).starts_with("run.method"); });
     overrides.emplace_back("run.method=hdp");
   }
   if (overrides != command_.overrides)
-    start.config = parse_deck(deck_bytes_, command_.deck, overrides).config;
+    start.config = deck::parse(deck_bytes_, command_.deck, overrides, tables_of(config_)).config;
   return start;
 }
 

@@ -37,6 +37,7 @@ class Planner {
   void reject(const Checkpoint& checkpoint, const DamagedCheckpoint& damage);
 
  private:
+  double in_deck(double time) const { return time * config_.units.of(Quantity::time); }
   void require_usable(Directory& directory) const;
   std::optional<Config> stored_config(const Directory& directory) const;
   std::optional<Checkpoint> newest_checkpoint(const Directory& directory) const;

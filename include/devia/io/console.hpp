@@ -28,7 +28,7 @@ class Console {
   void warn(std::string_view warning);
 
   /// The steps go from the simulated time `from` to `end`, and start after `seconds` of wall time.
-  void start_progress(double from, double end, double seconds);
+  void start_progress(double from, double end, double seconds, const Units& units = {});
   /// A terminal has one line, which is redrawn. A log gets a line at each tenth of the way, and others in
   /// between at intervals that grow from 10 s to 10 min.
   void progress(const Clock& clock, const Totals& totals, double seconds);
@@ -48,6 +48,7 @@ class Console {
   std::FILE* errors_;
   bool terminal_;
   bool line_open_ = false;
+  Units units_;
   double end_ = 0;
   Mark start_;
   Mark shown_;

@@ -24,6 +24,6 @@ double phase_space_bytes(const Box& box, const VelocityBins& bins);
 /// Collective. Writes M, f_d⁺, f_d⁻, f and the coarse f as densities in x and v_x, averaged over y and z,
 /// in one iteration of an openPMD series. Throws RunError if the file cannot be written.
 void write_phase_space(const std::filesystem::path& path, Method method, const State& state,
-                       const VelocityBins& bins);
+                       const VelocityBins& bins, const Units& units = {});
 
 }  // namespace devia

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import numpy as np
 
-from devia.deck import Deck, split_options
+from devia.deck import Deck, parse_with_paths, split_options
 from devia.errors import InputError
 from devia.judge.compare import errors, exact_averages
 from devia.output import Output
@@ -31,7 +31,7 @@ USAGE = """%(prog)s [DECK] OUTPUT_DIR [--along NX NY NZ] [--section.key=value ..
 def write_table(deck: Deck, path: Path) -> None:
     end, cells = deck.number("time.end"), int(deck.numbers("grid.cells")[0])
     interval = deck.number("output.interval")
-    times = np.append(np.arange(0, end - 1e-9, interval), end)
+    times = np.append(np.arange(0, end * (1 - 1e-9), interval), end)
     spacing = deck.numbers("grid.length")[0] / cells
     exact = exact_averages(deck, times, [cells], np.array([spacing]))
     columns = [*np.meshgrid(times, (np.arange(cells) + 0.5) * spacing, indexing="ij"), *exact.values()]
@@ -48,7 +48,7 @@ def main(arguments: list[str]) -> None:
                         help="the run is the deck's wave, laid along this direction of a 2D or 3D box")
     parser.add_argument("--table", type=Path, metavar="FILE.csv", help="write the exact cell averages")
     own, overrides = split_options(arguments)
-    args = parser.parse_intermixed_args(own)
+    args = parse_with_paths(parser, own)
     if len(args.paths) > (1 if args.table else 2):
         parser.error("too many paths")
     source = args.paths[0] / "deck.ini" if args.paths[0].is_dir() else args.paths[0]

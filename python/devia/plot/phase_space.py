@@ -5,8 +5,9 @@ import numpy as np
 
 from devia.arrays import Array
 from devia.output import Snapshot
-from devia.plot.fields import when
+from devia.plot.fields import ruler, when
 from devia.plot.style import Figure, colour_map, panels
+from devia.units import Shown, unit_of
 
 PARTS = {"maxwellian": "$M$", "positive": "$f_d^+$", "negative": "$f_d^-$"}
 
@@ -34,13 +35,15 @@ def phase_space(snapshot: Snapshot, pic: Snapshot | None = None) -> Figure:
         elif snapshot["coarse"].any():
             shown.append((snapshot, "coarse $f$", snapshot["coarse"], whole))
     figure, all_axes = panels(2, 3, sharey=True) if len(shown) > 1 else panels()
+    length = ruler(snapshot)
     for axes, (source, title, values, limits) in zip(all_axes, shown):
         signed = limits[0] < 0
-        colour_map(axes, source.edges(0), source.edges(1), values, signed, None if signed else limits)
-        axes.set(title=title, xlabel="$x$", ylim=occupied(snapshot, f))
+        colour_map(axes, source.edges(0) / length.size, source.edges(1), values, signed,
+                   None if signed else limits)
+        axes.set(title=title, xlabel=length.label("$x$"), ylim=occupied(snapshot, f))
     for axes in all_axes[::3]:
-        axes.set_ylabel("$v_x$")
+        axes.set_ylabel(Shown.fitting(unit_of("vx", snapshot.si)).label("$v_x$"))
     for axes in all_axes[len(shown):]:
         axes.set_axis_off()
-    figure.suptitle(when(snapshot))
+    figure.suptitle(when(snapshot) + (", in s m$^{-4}$" if snapshot.si else ""))
     return figure

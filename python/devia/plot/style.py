@@ -1,12 +1,15 @@
 """The look of all figures: sized for a journal's column or page, in colours safe for the colour-blind."""
 from __future__ import annotations
 
+import colorsys
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure as Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from devia.arrays import Array
@@ -14,6 +17,7 @@ from devia.arrays import Array
 Axes = Any
 COLUMN, PAGE = 4.2, 7.2  # inches
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]  # Okabe and Ito
+MORE_COLOURS = ["#332288", "#882255", "#999933", "#000000", "#aa4499", "#117733", "#bbbbbb"]  # after Tol
 LINES = ["-", "--", ":", "-."]
 METHOD_COLOURS = {"hdp": COLOURS[0], "pic": COLOURS[1], "Smilei": COLOURS[2]}
 STYLE = {
@@ -22,7 +26,7 @@ STYLE = {
     "lines.markersize": 4, "axes.linewidth": 0.7, "xtick.direction": "in", "ytick.direction": "in",
     "xtick.top": True, "ytick.right": True, "xtick.labelsize": 9, "ytick.labelsize": 9,
     "axes.formatter.limits": (-3, 4), "axes.formatter.use_mathtext": True, "savefig.dpi": 200,
-    "pdf.fonttype": 42, "text.usetex": False}
+    "axes.formatter.useoffset": False, "pdf.fonttype": 42, "text.usetex": False}
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 0, **sharing: Any) -> tuple[Figure, list[Axes]]:
@@ -34,18 +38,35 @@ def panels(rows: int = 1, columns: int = 1, height: float = 0, **sharing: Any) -
 
 
 def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
+    """No two are the same. Beyond the palettes, the hue goes round by the golden angle."""
+    palette = COLOURS + MORE_COLOURS
+    if index < len(palette):
+        return palette[index]
+    return str(to_hex(colorsys.hsv_to_rgb(0.382 * index % 1, 0.9, 0.95 - 0.2 * (index % 3))))
+
+
+class Typeset(str):
+    """A label that was given as such, so that it may hold formulas between dollar signs."""
 
 
 def literal(text: str) -> str:
     """A user's text as matplotlib must get it: `$` would start a formula, and a first `_` hide a label."""
-    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+    lead = " " if text.startswith("_") else ""
+    if isinstance(text, Typeset):
+        try:
+            MathTextParser("path").parse(text)
+            return lead + text
+        except ValueError:
+            pass  # no formula, after all
+    return lead + text.replace("$", r"\$")
 
 
 def legend_above(axes: Axes, columns: int = 4, handles: list[Any] | None = None) -> None:
-    """A legend outside the frame, where it hides no data."""
-    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=columns,
-                columnspacing=1.2, handlelength=1.8, borderaxespad=0.2)
+    """A legend outside the frame, where it hides no data. The figure grows by its further rows."""
+    legend = axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=columns,
+                         columnspacing=1.2, handlelength=1.8, borderaxespad=0.2)
+    rows = -(-len(legend.get_texts()) // columns)
+    axes.figure.set_figheight(axes.figure.get_figheight() + 0.19 * max(rows - 1, 0))
 
 
 def legend_on_top(figure: Figure, handles: list[Any]) -> None:

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "deck/constants.hpp"
+#include "deck/si/constants.hpp"
 
 namespace devia {
 namespace {
