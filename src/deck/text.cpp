@@ -45,16 +45,26 @@ std::string decode_wide(std::string_view bytes, bool big_endian) {
   constexpr std::size_t width = sizeof(Unit);
   const auto broken = fmt::format("starts as UTF-{} text, but is damaged or no text file", 8 * width);
   if (bytes.size() % width != 0) throw InputError(broken);
-  std::vector<Unit> units(bytes.size() / width);
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    const std::size_t place = big_endian ? width - 1 - i % width : i % width;
-    units[i / width] |= std::uint32_t{static_cast<unsigned char>(bytes[i])} << (8 * place);
-  }
+  const auto unit_at = [&](std::size_t i) {
+    std::uint32_t unit = 0;
+    for (std::size_t k = 0; k < width && i < bytes.size(); ++k)
+      unit |= std::uint32_t{static_cast<unsigned char>(bytes[i + k])} << (8 * (big_endian ? width - 1 - k : k));
+    return static_cast<Unit>(unit);
+  };
   std::string text;
-  for (auto unit = units.cbegin(); unit != units.cend();) {
-    const utf::code_point point = utf::utf_traits<Unit>::decode(unit, units.cend());
+  text.reserve(bytes.size() / width);
+  for (std::size_t i = 0; i < bytes.size();) {
+    if (const Unit unit = unit_at(i); unit < 0x80) {
+      text += static_cast<char>(unit);
+      i += width;
+      continue;
+    }
+    const std::array<Unit, 2> pair{unit_at(i), unit_at(i + width)};
+    const Unit* next = pair.data();
+    const utf::code_point point = utf::utf_traits<Unit>::decode(next, pair.data() + pair.size());
     if (!is_valid(point)) throw InputError(broken);
     append(text, point);
+    i += width * (next - pair.data());
   }
   return text;
 }

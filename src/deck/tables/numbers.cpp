@@ -75,9 +75,16 @@ std::optional<Written> in_any_form(std::string_view cell) {
 }  // namespace
 
 std::optional<Written> written_number(std::string_view cell) {
-  if (const std::optional<double> value = in_c_form(cell)) {
-    const bool point = cell.find('.') != npos;
-    return Written{*value, point ? '.' : '\0', false, point && is_in_groups(without_sign(cell), '.')};
+  // Most numbers differ from C's by a comma or a D at most, and need no string.
+  std::array<char, 48> buffer{};
+  if (cell.size() <= buffer.size()) {
+    char mark = 0;
+    std::ranges::transform(cell, buffer.begin(), [&](char c) {
+      if (c == '.' || c == ',') mark = c;
+      return c == ',' ? '.' : c == 'D' || c == 'd' ? 'e' : c;
+    });
+    if (const auto value = in_c_form({buffer.data(), cell.size()}); value && !cell.ends_with(','))
+      return Written{*value, mark, false, is_in_groups(without_sign(cell), mark)};
   }
   return is_ascii(cell) ? in_any_form(cell) : in_any_form(plain(cell));
 }
