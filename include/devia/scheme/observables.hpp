@@ -12,7 +12,9 @@ struct Observables {
         velocity(grid, {odd_x, odd_y, odd_z}),
         electric_field(grid, {odd_x, odd_y, odd_z}),
         heat_flux(grid, {odd_x, odd_y, odd_z}),
-        stress(grid, {even, odd_x | odd_y, odd_x | odd_z, even, odd_y | odd_z, even}) {}
+        stress(grid, {even, odd_x | odd_y, odd_x | odd_z, even, odd_y | odd_z, even}),
+        heat_flux_local(grid, {}),
+        knudsen(grid, {}) {}
 
   Field density;
   Field temperature;
@@ -20,10 +22,14 @@ struct Observables {
   Field electric_field;
   Field heat_flux;
   Field stress;  ///< traceless: xx, xy, xz, yy, yz, zz
+
+  // These have components only among ions.
+  Field heat_flux_local;  ///< of the local limit, on the same profiles
+  Field knudsen;          ///< λ_ei |∇T|/T
 };
 
 /// A run's own estimate of its noise over that quantity's variation, in L2 over all cells and snapshots so
-/// far. It is 0 for a quantity that does not vary.
+/// far. It is 0 for a quantity that does not vary. For `harmonics` it is the truncation error.
 struct Noise {
   double electric_field = 0;
   double heat_flux = 0;
