@@ -8,6 +8,7 @@
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
+#include "harmonics/resolution.hpp"
 #include "physics/physics.hpp"
 
 namespace devia {
@@ -138,6 +139,8 @@ Census take_census(const Config& config, const Physics& physics, const State& st
   if (grid.ranks() > 1) Reduction().apply(census, grid.comm());
   totals.supplied_energy = state.clock.supplied_energy + census.events.supplied_energy;
   census.limits = physics.step_limits(census.peaks, config.run.method);
+  if (config.run.method == Method::harmonics)
+    harmonics::limit_step(config, harmonics::Resolution::from(state.parameters), census.limits);
   census.coming_shear = physics.coming_shear(state.clock.time, census.peaks);
   return census;
 }

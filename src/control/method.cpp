@@ -24,6 +24,13 @@ Choice choose_method(const Regime& regime) {
   return {Method::hdp, "collisions hold f near a Maxwellian"};
 }
 
+Choice choose_for_heat_flow(double knudsen) {
+  if (knudsen <= most_knudsen_for_harmonics) return {Method::harmonics, "collisions keep f nearly isotropic"};
+  return {Method::hdp,
+          fmt::format("a mean free path spans {:.3g} radians of the profiles, too many for a few harmonics",
+                      knudsen)};
+}
+
 std::optional<Choice> change_of_method(const Situation& now) {
   const Clock& clock = now.clock;
   const Peaks& peaks = now.census.peaks;

@@ -25,6 +25,9 @@ struct Choice {
 
 Choice choose_method(const Regime& regime);
 
+/// For a deck that `harmonics` can take, given its wave number times its mean free path.
+Choice choose_for_heat_flow(double knudsen);
+
 /// The method to go on with, if the plasma has left the regime of that in use.
 std::optional<Choice> change_of_method(const Situation& now);
 

@@ -13,6 +13,7 @@ namespace {
 
 StepLimits limits_of(const Situation& now) {
   StepLimits limits = now.census.limits;
+  if (now.config.run.method == Method::harmonics) return limits;
   const double transport_rate = now.census.peaks.transport_rate;
   // Particles alone may cross any number of cells.
   if (now.config.run.method == Method::hdp)

@@ -45,6 +45,36 @@ hdf5::Selection brick(const Grid& grid, int component) {
   return {{shape_of(component, grid.begin()), shape_of(1, grid.extent())}};
 }
 
+/// The part of a Field that a rank writes or reads. The spectrum holds the cells' corners too, so it is
+/// stored with one layer of its halo below the box, and two above.
+class Window {
+ public:
+  Window(const Grid& grid, const std::string& name, bool writing) : cells_(grid.brick()) {
+    stored_.end = grid.box().cells;
+    for (int a = 0; name == "spectrum" && a < grid.dimensions(); ++a) {
+      if (!writing || cells_.begin[a] == 0) cells_.begin[a] -= 1;
+      if (!writing || cells_.end[a] == stored_.end[a]) cells_.end[a] += 2;
+      stored_.begin[a] -= 1;
+      stored_.end[a] += 2;
+    }
+    const Brick padded = with_halo(grid.brick(), grid.dimensions());
+    cells_.for_each([&](const Index3& cell) { places.push_back(padded.place(cell)); });
+  }
+
+  hdf5::Shape shape(int components) const { return shape_of(components, extent_of(stored_)); }
+  hdf5::Selection selection(int component) const {
+    return {{shape_of(component, extent_of({stored_.begin, cells_.begin})), shape_of(1, extent_of(cells_))}};
+  }
+
+  std::vector<Count> places;  ///< in a component
+
+ private:
+  static Index3 extent_of(const Brick& brick) { return {brick.extent(0), brick.extent(1), brick.extent(2)}; }
+
+  Brick cells_;
+  Brick stored_;
+};
+
 /// Collective. The sum over the cells of a CRC-32 of each one's number and values. The seal vouches for the
 /// bytes that reached the file; this one, for their being those of the state, since a collective write of
 /// MPI-IO can fail without a word.
@@ -72,12 +102,12 @@ std::uint64_t state_checksum(const State& state) {
 }
 
 void write_field(const Node& group, const std::string& name, const Field& field) {
-  const Grid& grid = field.grid();
-  const Node dataset = group.add_dataset<double>(name, shape_of(field.components(), grid.box().cells));
-  std::vector<double> values(grid.cells().size());
+  const Window window(field.grid(), name, true);
+  const Node dataset = group.add_dataset<double>(name, window.shape(field.components()));
+  std::vector<double> values(window.places.size());
   for (int c = 0; c < field.components(); ++c) {
-    for (const Cell& cell : grid.cells()) values[cell.local] = field[c][cell.at];
-    dataset.write(brick(grid, c), values);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = field[c][window.places[k]];
+    dataset.write(window.selection(c), values);
   }
 }
 
@@ -97,8 +127,9 @@ struct Layout {
   explicit Layout(const State& state) {
     const Grid& grid = state.fluid.grid();
     const Count cells = grid.box().cell_count();
-    State::for_each_field(state, [&](const char*, const Field& field) {
-      cell_bytes += cells * field.components() * Count{sizeof(double)};
+    State::for_each_field(state, [&](const char* name, const Field& field) {
+      const hdf5::Shape shape = Window(grid, name, true).shape(field.components());
+      cell_bytes += static_cast<Count>(shape[0] * shape[1] * shape[2] * shape[3] * sizeof(double));
     });
     State::for_each_species(state, [&](const char* name, const Species& species) {
       const ParticleOrder& order = orders.try_emplace(name, grid, cell_counts(species)).first->second;
@@ -156,10 +187,11 @@ class Reader {
   }
 
   void read_field(const Node& group, const std::string& name, Field& field) const {
-    const Node dataset = open(group, name, shape_of(field.components(), grid_.box().cells));
+    const Window window(grid_, name, false);
+    const Node dataset = open(group, name, window.shape(field.components()));
     for (int c = 0; c < field.components(); ++c) {
-      const std::vector<double> values = dataset.read<double>(brick(grid_, c));
-      for (const Cell& cell : grid_.cells()) field[c][cell.at] = values[cell.local];
+      const std::vector<double> values = dataset.read<double>(window.selection(c));
+      for (std::size_t k = 0; k < values.size(); ++k) field[c][window.places[k]] = values[k];
     }
   }
 

@@ -15,7 +15,7 @@ namespace {
 using hdf5::Node;
 using openpmd::Dimension;
 
-constexpr Count mesh_bytes_per_cell = 17 * sizeof(double);
+constexpr Count mesh_bytes_per_cell = 21 * sizeof(double);
 constexpr Count small_file_bytes = 1 << 20;
 
 std::string axis_name(int axis) { return {"xyz"[axis]}; }
@@ -29,6 +29,9 @@ void for_each_mesh(const Observables& observables, const Visit& visit) {
   visit("E", observables.electric_field, Dimension{.length = 1, .mass = 1, .time = -3, .current = -1});
   visit("heat_flux", observables.heat_flux, Dimension{.mass = 1, .time = -3});
   visit("stress", observables.stress, Dimension{.length = -1, .mass = 1, .time = -2});
+  if (observables.knudsen.components() == 0) return;
+  visit("heat_flux_local", observables.heat_flux_local, Dimension{.mass = 1, .time = -3});
+  visit("knudsen", observables.knudsen, Dimension{});
 }
 
 /// The meshes of an iteration, indexed [x][y][z].
@@ -186,7 +189,8 @@ std::vector<SpeciesOutput> species_to_write(Method given, const State& state, co
     species.emplace_back("signed", grid, hdp ? state.particles : empty, clock.weight, clock.lead);
     species.emplace_back("coarse", grid, hdp ? state.coarse : empty, clock.coarse_weight, clock.lead);
   }
-  if (!hdp) species.emplace_back(name_of(method), grid, state.particles, clock.weight, clock.lead);
+  if (!hdp && method != Method::harmonics)
+    species.emplace_back(name_of(method), grid, state.particles, clock.weight, clock.lead);
   return species;
 }
 

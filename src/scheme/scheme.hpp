@@ -1,5 +1,6 @@
 #pragma once
 
+#include "control/advice.hpp"
 #include "control/time_step.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/migration.hpp"
@@ -24,11 +25,14 @@ class Scheme {
   /// Advances all but the clock's step and time.
   virtual Census::Events step(const control::Stride& stride, const control::Situation& now) = 0;
 
-  /// Fills in all but the electric field, at t = 0 or after a step that arrived.
+  /// Fills in all but Poisson's field and the local limit, at t = 0 or after a step that arrived.
   virtual void observe(Observables& observables) = 0;
 
   /// Of what `observe` has just given.
   virtual NoisePower noise() = 0;
+
+  /// What only the method can know. It does not communicate, and is the same on every rank.
+  virtual std::vector<control::Advice> advice() const { return {}; }
 };
 
 /// A step leaves the particles at the middle of the next one, so this moves them only if Δt has changed.

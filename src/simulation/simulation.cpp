@@ -12,9 +12,11 @@
 #include "devia/grid/balance.hpp"
 #include "devia/particles/redistribute.hpp"
 #include "scheme/handover.hpp"
+#include "scheme/harmonics.hpp"
 #include "scheme/hdp.hpp"
 #include "scheme/markers.hpp"
 #include "scheme/pic.hpp"
+#include "simulation/local_flux.hpp"
 #include "simulation/noise_tally.hpp"
 #include "start/start.hpp"
 
@@ -48,6 +50,7 @@ struct Simulation::Parts {
   std::vector<std::string> warnings;
   std::vector<std::string> news;
   std::set<std::string> advised;
+  harmonics::LocalLimit local_limit;
 };
 
 void Simulation::Parts::make_scheme() {
@@ -56,6 +59,8 @@ void Simulation::Parts::make_scheme() {
     scheme = std::make_unique<Hdp>(config, *physics, *state, timers);
   } else if (config.run.method == Method::markers) {
     scheme = std::make_unique<Markers>(config, *physics, *state, timers);
+  } else if (config.run.method == Method::harmonics) {
+    scheme = std::make_unique<Harmonics>(config, *physics, *state, timers);
   } else {
     scheme = std::make_unique<Pic>(config, *physics, *state, timers);
   }
@@ -63,6 +68,7 @@ void Simulation::Parts::make_scheme() {
 }
 
 void Simulation::Parts::balance() {
+  if (config.run.method == Method::harmonics) return;  // all its cells cost the same
   if (!config.run.balance || state->clock.step % control::balance_interval != 1 ||
       census.peaks.rank_cost <= control::tolerable_imbalance * mean_rank_cost(census, *grid)) {
     return;
@@ -111,7 +117,8 @@ bool Simulation::Parts::try_step(double target, unsigned flags) {
   Clock& clock = state->clock;
   const control::Stride stride = control::next_stride(clock, target, longest_step(now()));
   std::optional<Field> fluid_before;
-  if (is_automatic() && clock.method == Method::hdp) fluid_before = state->fluid;
+  if (is_automatic() && clock.method == Method::hdp && refusal(config, Method::pic).empty())
+    fluid_before = state->fluid;
   const double collisions = census.peaks.collision_rate * stride.dt;
   Census::Events events = scheme->step(stride, now());
   const Clock before = clock;
@@ -129,6 +136,7 @@ bool Simulation::Parts::try_step(double target, unsigned flags) {
   if (census.events.bad_cell == Census::no_cell) return true;
 
   physics->check();
+  physics->blame(census.events.bad_cell, before.time, clock.time);
   if (fluid_before) {
     clock = before;
     state->fluid = *fluid_before;
@@ -138,14 +146,19 @@ bool Simulation::Parts::try_step(double target, unsigned flags) {
   const Index3 cell = config.grid.cell(census.events.bad_cell);
   throw RunError(fmt::format(
       "step {} (t = {:g}), cell ({}): the density or the temperature has turned negative or non-finite. "
-      "Try more particles, a shorter time.step, or run.method = {}",
+      "Try {}, a shorter time.step, or run.method = {}",
       clock.step, clock.time, fmt::join(cell.begin(), cell.begin() + config.grid.dimensions, ", "),
-      is_automatic() ? "pic" : "auto"));
+      clock.method == Method::harmonics ? "more cells" : "more particles",
+      clock.method == Method::harmonics ? "hdp"
+      : is_automatic()                  ? "pic"
+                                        : "auto"));
 }
 
 void Simulation::Parts::advise() {
-  for (control::Advice& advice : control::advise(now(), first)) {
-    if (advised.insert(advice.topic).second) warnings.push_back(std::move(advice.text));
+  for (const auto& list : {control::advise(now(), first), scheme->advice()}) {
+    for (const control::Advice& advice : list) {
+      if (advised.insert(advice.topic).second) warnings.push_back(advice.text);
+    }
   }
 }
 
@@ -180,8 +193,8 @@ unsigned Simulation::step(double target, unsigned flags) {
   if (!(target > time()))
     throw InputError(fmt::format("cannot step to t = {:g} from t = {:g}", target, time()));
   p.balance();
-  if (const auto choice = p.is_automatic() ? change_of_method(p.now()) : std::nullopt)
-    p.change_method(*choice);
+  const auto choice = p.is_automatic() ? change_of_method(p.now()) : std::nullopt;
+  if (choice && refusal(p.config, choice->method).empty()) p.change_method(*choice);
   while (!p.try_step(target, flags))
     p.change_method({Method::pic, "the fluid can no longer hold a temperature"});
   p.advise();
@@ -197,8 +210,9 @@ Observables Simulation::observe() {
   parts_->scheme->observe(observables);
   for (const Cell& cell : grid().cells()) {
     const Vec3 force = gradient(grid(), state().potential[0] + cell.at);
-    write<3>({0 - force[0], 0 - force[1], 0 - force[2]}, observables.electric_field, cell.at);
+    for (int a = 0; a < 3; ++a) observables.electric_field[a][cell.at] -= force[a];
   }
+  if (config().ions.charge) add_local_flux(config(), *parts_->physics, parts_->local_limit, observables);
   tally_noise(observables, parts_->scheme->noise(), *parts_->state);
   return observables;
 }

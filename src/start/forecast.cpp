@@ -8,14 +8,23 @@
 #include "control/time_step.hpp"
 #include "devia/core/error.hpp"
 #include "devia/scheme/simulation.hpp"
+#include "harmonics/resolution.hpp"
 #include "start/start.hpp"
 
 namespace devia {
+namespace {
+
+/// By the halo.
+double padding_of(const Box& box) {
+  double padding = 1;
+  for (int a = 0; a < box.dimensions; ++a) padding *= 1 + 2.0 * Grid::halo / box.cells[a];
+  return padding;
+}
+
+}  // namespace
 
 double bytes_per_cell(const Config& config) {
   const Box& box = config.grid;
-  double padding = 1;  // by the halo
-  for (int a = 0; a < box.dimensions; ++a) padding *= 1 + 2.0 * Grid::halo / box.cells[a];
   const Method method = config.run.method;
   const double numbers = method == Method::pic ? 80 + (1 + box.dimensions) * (1 << box.dimensions)
                          : method == Method::markers
@@ -23,7 +32,7 @@ double bytes_per_cell(const Config& config) {
                              : 120;
   const double slack = 4 * Particles::slack * sizeof(float) * (3 + box.dimensions);
   const double solver = config.field.solver == FieldSolver::multigrid ? 600 : 0;
-  return solver + sizeof(double) * numbers * padding + sizeof(Cell) + 2 * sizeof(Particles) + slack;
+  return solver + sizeof(double) * numbers * padding_of(box) + sizeof(Cell) + 2 * sizeof(Particles) + slack;
 }
 
 Forecast forecast(const Config& given, MPI_Comm comm) {
@@ -46,6 +55,12 @@ Forecast forecast(const Config& given, MPI_Comm comm) {
   result.reason = plan.reason;
   result.warnings = plan.warnings;
   result.step = std::min(longest_step(now), config.output.interval);
+  if (config.run.method == Method::harmonics) {
+    const double numbers = numbers_per_cell(config, harmonics::Resolution::from(state.parameters));
+    result.bytes = (bytes_per_cell(config) + sizeof(double) * numbers * padding_of(config.grid)) *
+                   static_cast<double>(config.grid.cell_count());
+    return result;
+  }
   result.weight = state.clock.weight;
   result.particles = plan.mass() / result.weight;
   if (config.run.method == Method::hdp) {

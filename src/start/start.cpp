@@ -8,9 +8,11 @@
 
 #include "control/constants.hpp"
 #include "control/weight.hpp"
+#include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/velocity/low_moments.hpp"
+#include "scheme/harmonics.hpp"
 #include "start/lattice.hpp"
 #include "start/loading.hpp"
 
@@ -156,6 +158,30 @@ std::vector<std::string> warnings_of(const Plan& plan, const Physics& physics, c
   return warnings;
 }
 
+/// Collective. If the deck leaves it open, the plan gets the reason either way.
+bool takes_harmonics(const Physics& physics, const State& state, Plan& plan) {
+  const Config& config = plan.config;
+  const Method given = config.run.method;
+  const bool held = config.source.hold_temperature;
+  if (held && given != Method::harmonics && given != Method::automatic) {
+    throw InputError(fmt::format("{}: run.method = {} cannot hold the temperature; harmonics can",
+                                 config.where("source.hold_temperature"), name_of(given)));
+  }
+  const std::string refused = harmonics::refusal(config);
+  if (given == Method::harmonics || held) {
+    if (!refused.empty())
+      throw InputError(given == Method::harmonics ? refused
+                                                  : refused + ", and no other method holds the temperature");
+    if (given == Method::automatic) plan.reason = "no other can hold the temperature";
+    return true;
+  }
+  if (given != Method::automatic || !refused.empty() || config.particles.loading == Loading::random)
+    return false;
+  const control::Choice choice = control::choose_for_heat_flow(knudsen_number(config, physics, state));
+  plan.reason = choice.reason;
+  return choice.method == Method::harmonics;
+}
+
 }  // namespace
 
 Plan start_fluid(const Config& config, Physics& physics, State& state) {
@@ -165,12 +191,21 @@ Plan start_fluid(const Config& config, Physics& physics, State& state) {
   Method& method = plan.config.run.method;
   const auto [mass, deviation] = load_fluid(config, Profiles(config), state);
   clock.mean_density = mass / (config.grid.cell_volume() * static_cast<double>(config.grid.cell_count()));
+  if (takes_harmonics(physics, state, plan)) {
+    clock.method = method = Method::harmonics;
+    state.parameters = Harmonics::first_resolution(config, physics, state).list();
+    return plan;
+  }
   if (method != Method::hdp || config.initial.size() > 1) plan.survey = take_survey(config, physics, state);
   clock.streaming_rate = plan.survey.regime.streaming_rate;
   if (method == Method::automatic || method == Method::hdp) plan.fed_mass = fed_mass(config, physics, state);
   if (method == Method::automatic) {
     plan.survey.regime.stirring = plan.fed_mass / mass;
-    const control::Choice choice = choose_method(plan.survey.regime);
+    control::Choice choice = choose_method(plan.survey.regime);
+    if (!refusal(config, choice.method).empty()) {
+      choice = {Method::hdp, plan.reason.empty() ? "no other can take this deck" : plan.reason};
+      if (const std::string why = refusal(config, Method::hdp); !why.empty()) throw InputError(why);
+    }
     method = choice.method;
     plan.reason = choice.reason;
   }
@@ -191,6 +226,7 @@ Plan start_fluid(const Config& config, Physics& physics, State& state) {
 void start_particles(const Plan& plan, const Physics& physics, State& state) {
   const Config& config = plan.config;
   const Grid& grid = state.fluid.grid();
+  if (config.run.method == Method::harmonics) return;
   if (config.run.method == Method::markers) return load_markers(config, plan.survey, state);
   Profiles profiles(config, shot_density(config, state.clock));
   Loader loader(config.run.seed, grid.dimensions());

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "census/exact_sums.hpp"
+#include "harmonics/local_limit.hpp"
 #include "start/profiles.hpp"
 
 namespace devia {
@@ -151,7 +152,35 @@ double wave_number(const State& state, const Maxwellian& mean) {
   return std::fmax(2 * std::numbers::pi / longest, std::sqrt(squared));
 }
 
+/// Collective. The mean over the cells of a value ≥ 0.
+template <class Value>
+double mean_over(const Grid& grid, const Value& value) {
+  std::vector<double> values;
+  for (const Cell& cell : grid.cells()) values.push_back(value(cell));
+  return exact_sum(values, grid.comm()) / static_cast<double>(grid.box().cell_count());
+}
+
+/// Collective. The mean of A Z n_b.
+double ion_scattering(const Config& config, const Physics& physics, const Grid& grid) {
+  if (config.collisions.model != CollisionModel::landau) return 0;
+  return config.collisions.coefficient * mean_over(grid, [&](const Cell& cell) {
+           const Medium& medium = physics.medium(cell);
+           return medium.coulomb_ratio * medium.charge * medium.ion_density;
+         });
+}
+
 }  // namespace
+
+double knudsen_number(const Config& config, const Physics& physics, const State& state) {
+  const Grid& grid = state.fluid.grid();
+  const double density = state.clock.mean_density;
+  const double energy = mean_over(grid, [&](const Cell& cell) { return state.fluid[4][cell.at]; });
+  const Maxwellian mean{density, {}, energy / (1.5 * density)};
+  const double scattering =
+      ion_scattering(config, physics, grid) + config.collisions.coefficient * density / 2;
+  return wave_number(state, mean) * mean.thermal_speed() *
+         harmonics::collision_time(scattering, mean.temperature);
+}
 
 bool Survey::has_humps(int axis) const {
   std::vector<std::pair<double, double>> samples;
@@ -197,7 +226,9 @@ Survey take_survey(const Config& config, Physics& physics, State& state) {
   survey.oscillation = plasma_frequency > 0 ? force.greatest(0) / plasma_frequency : 0;
 
   control::Regime& regime = survey.regime;
-  regime.decay_rate = collisions.rate(mean) * collisions.traits().decay_share;
+  regime.decay_rate =
+      collisions.rate(mean) * collisions.traits().decay_share +
+      1.2 / harmonics::collision_time(ion_scattering(config, physics, grid), mean.temperature);
   regime.streaming_rate = wave_number(state, mean) * mean.thermal_speed();
   regime.mach = std::max(regime.mach, survey.oscillation / mean.thermal_speed());
   for (int a = 0; a < grid.dimensions(); ++a) {

@@ -28,6 +28,10 @@ struct Survey {
   bool has_humps(int axis) const;
 };
 
+/// Collective. The profiles' wave number, times the mean free path of a plasma with their mean temperature
+/// and mean rate of scattering. `state` needs its fluid, with the halo, and its mean density.
+double knudsen_number(const Config& config, const Physics& physics, const State& state);
+
 /// Collective. `state` needs its fluid, with the halo, and its mean density. Solves for its potential.
 Survey take_survey(const Config& config, Physics& physics, State& state);
 
