@@ -8,6 +8,7 @@
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
+#include "harmonics/resolution.hpp"
 #include "physics/physics.hpp"
 
 namespace devia {
@@ -138,6 +139,8 @@ Census take_census(const Config& config, const Physics& physics, const State& st
   if (grid.ranks() > 1) Reduction().apply(census, grid.comm());
   totals.supplied_energy = state.clock.supplied_energy + census.events.supplied_energy;
   census.limits = physics.step_limits(census.peaks, config.run.method);
+  if (config.run.method == Method::harmonics)
+    harmonics::limit_step(config, harmonics::Resolution::from(state.parameters), census.limits);
   census.coming_shear = physics.coming_shear(state.clock.time, census.peaks);
   return census;
 }
@@ -150,16 +153,6 @@ double cost_of(const State& state, const Cell& cell) {
 double mean_rank_cost(const Census& census, const Grid& grid) {
   const auto particles = static_cast<double>(census.signed_count() + census.totals.coarse);
   return (particles + control::cost_of_cell * static_cast<double>(grid.box().cell_count())) / grid.ranks();
-}
-
-double exact_sum(std::span<const double> values, MPI_Comm comm) {
-  double largest = std::ranges::max(values);
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, comm));
-  if (!(largest > 0 && std::isfinite(largest))) return largest;
-  std::uint64_t units = 0;
-  for (const double value : values) units += std::llround(value / largest * 0x1p30);
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &units, 1, MPI_UINT64_T, MPI_SUM, comm));
-  return static_cast<double>(units) * 0x1p-30 * largest;
 }
 
 }  // namespace devia
