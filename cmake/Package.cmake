@@ -11,7 +11,7 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # dpkg-shlibdeps adds the shared libraries. These are for mpirun, the headers and the Python tools.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "openmpi-bin, libopenmpi-dev, python3 (>= 3.9), python3-h5py, python3-matplotlib, python3-numpy, python3-scipy")
+  "openmpi-bin, libopenmpi-dev, python3 (>= 3.9), python3-h5py, python3-matplotlib, python3-numpy, python3-scipy, python3-xarray")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial | libopenblas0")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++")
 include(CPack)

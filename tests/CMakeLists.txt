@@ -2,7 +2,7 @@
 if(NOT DEVIA_PYTHON)
   string(REPLACE ":" ";" folders "$ENV{PATH}:/usr/bin")
   foreach(folder IN LISTS folders)
-    execute_process(COMMAND ${folder}/python3 -c "import h5py, matplotlib, pytest, scipy"
+    execute_process(COMMAND ${folder}/python3 -c "import h5py, matplotlib, pytest, scipy, xarray"
       RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
     if(status EQUAL 0)
       set(DEVIA_PYTHON ${folder}/python3 CACHE FILEPATH "The Python that runs the tests" FORCE)
@@ -11,7 +11,7 @@ if(NOT DEVIA_PYTHON)
   endforeach()
 endif()
 if(NOT DEVIA_PYTHON)
-  message(STATUS "No python3 has h5py, matplotlib, pytest and scipy: the tests in Python will fail")
+  message(STATUS "No python3 has h5py, matplotlib, pytest, scipy and xarray: the tests in Python will fail")
   set(DEVIA_PYTHON python3)
 endif()
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

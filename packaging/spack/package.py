@@ -28,7 +28,7 @@ class Devia(CMakePackage):
     depends_on("zlib-api")
 
     depends_on("python@3.9:", type="run")
-    for module in ["h5py", "matplotlib", "numpy", "scipy"]:
+    for module in ["h5py", "matplotlib", "numpy", "scipy", "xarray"]:
         depends_on(f"py-{module}", type="run")
 
     def cmake_args(self) -> list[str]:

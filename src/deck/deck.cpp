@@ -144,12 +144,12 @@ void warn_of_populations(const Ini& ini, const std::set<std::string>& in_file,
 }
 
 /// A table that nothing calls may stand for a profile that was forgotten.
-void warn_of_tables(const Config& config, const std::vector<Entry>& given,
+void warn_of_tables(const Config& config, const std::map<std::string, std::string>& values,
                     std::vector<std::string>& warnings) {
   if (config.tables.empty()) return;
   std::set<std::string> called;
-  for (const Entry& entry : given) {
-    std::string text = plain(entry.value);
+  for (const auto& entry : values) {
+    std::string text = plain(entry.second);
     std::erase(text, ' ');
     for (auto at = text.begin(); (at = std::find(at, text.end(), '(')) != text.end(); ++at) {
       const auto start = std::find_if(std::reverse_iterator(at), text.rend(),
@@ -216,7 +216,7 @@ Deck deck::parse(std::string_view bytes, const std::string& name, const std::vec
   }
   warn_of_populations(ini, in_file, populations, deck.warnings);
   config.text += table_sections(config.tables);
-  warn_of_tables(config, given, deck.warnings);
+  warn_of_tables(config, values, deck.warnings);
   for (const auto check : {check_reach, check_profiles})
     std::ranges::copy(check(config), std::back_inserter(deck.warnings));
   if (config.units.si) {

@@ -69,7 +69,8 @@ void limit_count(const Config& config, double interval, Count most, const char* 
   const double count = config.time.end / interval;
   if (count > static_cast<double>(most)) {
     throw InputError(fmt::format("{} gives {:.10g} {} up to time.end = {}; the limit is {}", interval,
-                                 std::ceil(count), what, config.time.end, most));
+                                 std::max(std::round(count), static_cast<double>(most + 1)), what,
+                                 config.time.end, most));
   }
 }
 

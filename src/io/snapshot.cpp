@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "deck/si/constants.hpp"
 #include "io/drift.hpp"
 #include "io/openpmd.hpp"
 #include "io/particle_order.hpp"
@@ -20,39 +21,48 @@ constexpr Count small_file_bytes = 1 << 20;
 
 std::string axis_name(int axis) { return {"xyz"[axis]}; }
 
-/// Calls visit(name, field, dimension) for each mesh.
+/// Calls visit(name, field, quantity, dimension) for each mesh.
 template <class Visit>
 void for_each_mesh(const Observables& observables, const Visit& visit) {
-  visit("density", observables.density, Dimension{.length = -3});
-  visit("temperature", observables.temperature, Dimension{.length = 2, .mass = 1, .time = -2});
-  visit("velocity", observables.velocity, Dimension{.length = 1, .time = -1});
-  visit("E", observables.electric_field, Dimension{.length = 1, .mass = 1, .time = -3, .current = -1});
-  visit("heat_flux", observables.heat_flux, Dimension{.mass = 1, .time = -3});
-  visit("stress", observables.stress, Dimension{.length = -1, .mass = 1, .time = -2});
+  visit("density", observables.density, Quantity::density, Dimension{.length = -3});
+  visit("temperature", observables.temperature, Quantity::temperature,
+        Dimension{.length = 2, .mass = 1, .time = -2});
+  visit("velocity", observables.velocity, Quantity::speed, Dimension{.length = 1, .time = -1});
+  visit("E", observables.electric_field, Quantity::electric_field,
+        Dimension{.length = 1, .mass = 1, .time = -3, .current = -1});
+  visit("heat_flux", observables.heat_flux, Quantity::heat_flux, Dimension{.mass = 1, .time = -3});
+  visit("stress", observables.stress, Quantity::pressure, Dimension{.length = -1, .mass = 1, .time = -2});
   if (observables.knudsen.components() == 0) return;
-  visit("heat_flux_local", observables.heat_flux_local, Dimension{.mass = 1, .time = -3});
-  visit("knudsen", observables.knudsen, Dimension{});
+  visit("heat_flux_local", observables.heat_flux_local, Quantity::heat_flux,
+        Dimension{.mass = 1, .time = -3});
+  visit("knudsen", observables.knudsen, Quantity::number, Dimension{});
 }
 
 /// The meshes of an iteration, indexed [x][y][z].
 class Meshes {
  public:
   /// Makes them, without values.
-  Meshes(const Node& iteration, const Observables& observables) {
+  Meshes(const Node& iteration, const Observables& observables, const Units& units) : units_(units) {
     constexpr std::array tensor{"xx", "xy", "xz", "yy", "yz", "zz"};
-    const openpmd::Axes axes = axes_of(observables.density.grid().box());
+    const openpmd::Axes axes = axes_of(observables.density.grid().box(), units);
     const Node group = iteration.add_group("meshes");
-    for_each_mesh(observables, [&](const char* name, const Field& field, const Dimension& dimension) {
+    for_each_mesh(observables, [&](const char* name, const Field& field, Quantity quantity,
+                                   const Dimension& dimension) {
       if (field.components() == 1) {
-        openpmd::describe_mesh(datasets_.emplace_back(openpmd::add_mesh_component(group, name, axes)), axes,
-                               dimension);
+        const double unit_si = units.si && quantity == Quantity::temperature ? si::elementary_charge : 1;
+        openpmd::describe_mesh(
+            datasets_.emplace_back(openpmd::add_mesh_component(group, name, axes, unit_si)), axes, dimension);
         return;
       }
       const Node record = group.add_group(name);
       openpmd::describe_mesh(record, axes, dimension);
       for (int c = 0; c < field.components(); ++c) {
-        datasets_.push_back(
-            openpmd::add_mesh_component(record, field.components() == 3 ? axis_name(c) : tensor.at(c), axes));
+        const std::string component = field.components() == 3 ? axis_name(c) : tensor.at(c);
+        datasets_.push_back(openpmd::add_mesh_component(record, component, axes));
+        if (field.components() == 3) continue;
+        // Readers that know no tensors find the same dataset as a scalar mesh.
+        openpmd::describe_mesh(datasets_.back(), axes, dimension);
+        group.link(name + ("/" + component), name + ("_" + component));
       }
     });
   }
@@ -65,12 +75,13 @@ class Meshes {
                                  hdf5::Shape(extent.begin(), extent.begin() + grid.dimensions())}};
     std::vector<double> values(grid.cells().size());
     auto dataset = datasets_.begin();
-    for_each_mesh(observables, [&](const char*, const Field& field, const Dimension&) {
+    for_each_mesh(observables, [&](const char*, const Field& field, Quantity quantity, const Dimension&) {
+      const double unit = units_.of(quantity);
       for (int c = 0; c < field.components(); ++c) {
         for (const Cell& cell : grid.cells()) {
           std::size_t place = 0;
           for (int a = 0; a < 3; ++a) place = place * extent[a] + (cell.index[a] - begin[a]);
-          values[place] = field[c][cell.at];
+          values[place] = field[c][cell.at] * unit;
         }
         (dataset++)->write(brick, values);
       }
@@ -78,17 +89,18 @@ class Meshes {
   }
 
  private:
-  static openpmd::Axes axes_of(const Box& box) {
+  static openpmd::Axes axes_of(const Box& box, const Units& units) {
     openpmd::Axes axes;
     for (int a = 0; a < box.dimensions; ++a) {
       axes.labels.push_back(axis_name(a));
-      axes.spacing.push_back(box.spacing(a));
+      axes.spacing.push_back(box.spacing(a) * units.length);
       axes.origin.push_back(0);
       axes.shape.push_back(box.cells[a]);
     }
     return axes;
   }
 
+  Units units_;
   std::vector<Node> datasets_;
 };
 
@@ -105,28 +117,31 @@ class SpeciesOutput {
 
   Count bytes() const { return order_.total * (8 * (grid_.dimensions() + 1) + 4 * 3); }
 
-  void write(const Node& particles) const {
+  void write(const Node& particles, const Units& units) const {
     const Node group = particles.add_group(name_);
-    write_positions(group);
-    write_momenta(group);
+    const double weight = weight_ * units.electrons(grid_.dimensions()),
+                 mass = units.si ? si::electron_mass : 1;
+    write_positions(group, units.length);
+    write_momenta(group, static_cast<float>(units.speed), mass);
     const auto signed_weight = [&](std::size_t cell, std::size_t i) {
-      if (species_[cell].are_markers()) return weight_ * species_[cell].deviation()[i];
-      return species_[cell].negative(i) ? -weight_ : weight_;
+      if (species_[cell].are_markers()) return weight * species_[cell].deviation()[i];
+      return species_[cell].negative(i) ? -weight : weight;
     };
     describe(add_values<double>(group, "weighting", signed_weight), {}, 1, true);
-    describe(add_constant(group, "mass", 1), {.mass = 1}, 1);
-    describe(add_constant(group, "charge", -1), {.time = 1, .current = 1}, 1);
+    describe(add_constant(group, "mass", mass), {.mass = 1}, 1);
+    describe(add_constant(group, "charge", units.si ? -si::elementary_charge : -1), {.time = 1, .current = 1},
+             1);
   }
 
  private:
-  void write_positions(const Node& group) const {
+  void write_positions(const Node& group, double unit) const {
     const Node position = group.add_group("position");
     const Node offset = group.add_group("positionOffset");
     describe(position, {.length = 1}, 0);
     describe(offset, {.length = 1}, 0);
     for (int a = 0; a < grid_.dimensions(); ++a) {
       const DriftBack back(grid_.box(), a, lead_);
-      const double spacing = grid_.box().spacing(a);
+      const double spacing = grid_.box().spacing(a) * unit;
       add_values<double>(position, axis_name(a), [&](std::size_t cell, std::size_t i) {
         return spacing * back(grid_.cells()[cell].index, species_[cell], i).position;
       });
@@ -134,16 +149,19 @@ class SpeciesOutput {
     }
   }
 
-  void write_momenta(const Node& group) const {
+  void write_momenta(const Node& group, float unit, double mass) const {
     const Node momentum = group.add_group("momentum");
     describe(momentum, {.length = 1, .mass = 1, .time = -1}, 1);
     for (int a = 0; a < 3; ++a) {
       const DriftBack back(grid_.box(), a, lead_);
       const bool walls = grid_.box().boundary[a] == Boundary::reflecting;
-      add_values<float>(momentum, axis_name(a), [&](std::size_t cell, std::size_t i) {
-        return walls ? back(grid_.cells()[cell].index, species_[cell], i).velocity
-                     : species_[cell].velocity(a)[i];
-      });
+      add_values<float>(
+          momentum, axis_name(a),
+          [&](std::size_t cell, std::size_t i) {
+            return unit * (walls ? back(grid_.cells()[cell].index, species_[cell], i).velocity
+                                 : species_[cell].velocity(a)[i]);
+          },
+          mass);
     }
   }
 
@@ -155,9 +173,9 @@ class SpeciesOutput {
   }
 
   template <class T, class Value>
-  Node add_values(const Node& parent, const std::string& name, const Value& value) const {
+  Node add_values(const Node& parent, const std::string& name, const Value& value, double unit_si = 1) const {
     Node component = parent.add_dataset<T>(name, {static_cast<hsize_t>(order_.total)});
-    component.set("unitSI", 1.0);
+    component.set("unitSI", unit_si);
     for (const Piece& piece : order_.pieces) component.write(piece.places, piece.gather<T>(value));
     return component;
   }
@@ -197,15 +215,16 @@ std::vector<SpeciesOutput> species_to_write(Method given, const State& state, co
 }  // namespace
 
 struct SnapshotWriter::Reused {
-  Reused(const std::filesystem::path& path, const Clock& clock, const Observables& observables)
-      : iteration(path, clock), meshes(iteration.group(), observables) {}
+  Reused(const std::filesystem::path& path, const Clock& clock, const Observables& observables,
+         const Units& units)
+      : iteration(path, clock, units), meshes(iteration.group(), observables, units) {}
 
   openpmd::ReusedIteration iteration;
   Meshes meshes;
 };
 
 SnapshotWriter::SnapshotWriter(const Config& config)
-    : method_(config.run.method), with_particles_(config.output.particles) {}
+    : method_(config.run.method), with_particles_(config.output.particles), units_(config.units) {}
 
 SnapshotWriter::~SnapshotWriter() = default;
 
@@ -214,7 +233,7 @@ void SnapshotWriter::write(const std::filesystem::path& path, const State& state
   const Grid& grid = state.fluid.grid();
   Count bytes = grid.box().cell_count() * mesh_bytes_per_cell;
   if (!with_particles_ && grid.ranks() == 1 && bytes <= small_file_bytes) {
-    if (!reused_) reused_ = std::make_unique<Reused>(path, state.clock, observables);
+    if (!reused_) reused_ = std::make_unique<Reused>(path, state.clock, observables, units_);
     reused_->meshes.write(observables);
     reused_->iteration.save(path, state.clock);
     return;
@@ -226,13 +245,15 @@ void SnapshotWriter::write(const std::filesystem::path& path, const State& state
       with_particles_ ? species_to_write(method_, state, empty) : std::vector<SpeciesOutput>();
   for (const SpeciesOutput& kind : species) bytes += kind.bytes();
 
-  openpmd::write_iteration(path, grid.comm(), state.clock, bytes, !species.empty(),
-                           [&](const Node& iteration) {
-                             Meshes(iteration, observables).write(observables);
-                             if (species.empty()) return;
-                             const Node particles = iteration.add_group("particles");
-                             for (const SpeciesOutput& kind : species) kind.write(particles);
-                           });
+  openpmd::write_iteration(
+      path, grid.comm(), state.clock, bytes, !species.empty(),
+      [&](const Node& iteration) {
+        Meshes(iteration, observables, units_).write(observables);
+        if (species.empty()) return;
+        const Node particles = iteration.add_group("particles");
+        for (const SpeciesOutput& kind : species) kind.write(particles, units_);
+      },
+      units_);
 }
 
 }  // namespace devia

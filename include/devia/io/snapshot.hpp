@@ -26,6 +26,7 @@ class SnapshotWriter {
 
   Method method_;
   bool with_particles_;
+  Units units_;
   std::unique_ptr<Reused> reused_;  // for a small grid on one rank
 };
 

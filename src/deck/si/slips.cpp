@@ -140,8 +140,8 @@ class Slips {
             length_advice);
       }
       if (box.cells[axis] == 1) continue;
-      if (length < 1e-10)
-        add("grid.length", fmt::format("{:.3g} m is absurd, being less than an atom", length), length_advice);
+      if (length < std::max(1e-10, 1 / std::cbrt(peak_.density)) && peak_.density > 1e3)
+        add("grid.length", fmt::format("{:.3g} m is absurd, being less than the gap between electrons", length), length_advice);
       if (flight < 1e-5 * length) {
         add("grid.length",
             fmt::format("{:.3g} m is absurd, as a thermal electron flies {:.3g} m by time.end", length,
