@@ -45,6 +45,7 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
   }
   json["method"] = summary.method;
   json["noise"] = {{"E", summary.noise.electric_field}, {"heat_flux", summary.noise.heat_flux}};
+  if (summary.degree > 0) json["harmonics"] = {{"degree", summary.degree}, {"speeds", summary.speeds}};
   json["version"] = DEVIA_VERSION;
   // A reason may quote a path, which need not be UTF-8.
   replace_text(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');

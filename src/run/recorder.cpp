@@ -9,6 +9,7 @@
 #include "deck/tables/sections.hpp"
 #include "devia/core/parallel.hpp"
 #include "devia/io/checkpoint.hpp"
+#include "harmonics/resolution.hpp"
 #include "io/deck_units.hpp"
 #include "io/files.hpp"
 #include "io/table_copies.hpp"
@@ -109,6 +110,11 @@ void Recorder::write_summary(const std::string& status, const std::string& reaso
                   earlier_,
                   name_of(simulation_.method()),
                   simulation_.noise()};
+  if (simulation_.method() == Method::harmonics) {
+    const auto resolution = harmonics::Resolution::from(simulation_.state().parameters);
+    summary.degree = resolution.degree;
+    summary.speeds = resolution.speeds;
+  }
   summary.cost += cost();
   on_root(comm_, [&] {
     try {

@@ -119,7 +119,7 @@ class Job {
     for (const std::string& warning : needs.warnings) console_.warn(warning);
     console_.say(fmt::format("# time step: at most {} at the start, so {:.0f} steps or more",
                              time_text(needs.step), std::ceil(config.time.end / needs.step)));
-    console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
+    if (needs.method != Method::harmonics) console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
                              needs.weight * config.units.electrons(config.grid.dimensions)));
     console_.say(fmt::format("# memory estimate: {} on all ranks together", bytes_text(needs.bytes)));
     console_.say(
@@ -230,7 +230,8 @@ class Job {
   Outcome conclude(const Simulation& simulation, Recorder& recorder, unsigned flags) {
     const Clock& clock = simulation.state().clock;
     const Noise noise = simulation.noise();
-    console_.say(fmt::format("The estimated noise is {:.2g} % of E and {:.2g} % of the heat flux.",
+    console_.say(fmt::format("The estimated {} is {:.2g} % of E and {:.2g} % of the heat flux.",
+simulation.method() == Method::harmonics ? "truncation error" : "noise",
                              100 * noise.electric_field, 100 * noise.heat_flux));
     if (const std::string warning = control::noise_warning(simulation.config(), noise); !warning.empty())
       console_.warn(warning);

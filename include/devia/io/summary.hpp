@@ -34,6 +34,8 @@ struct Summary {
   Cost cost;
   std::string method{};
   Noise noise{};
+  int degree = 0;  ///< of `harmonics`, as are the speeds; 0 for another method
+  int speeds = 0;
 };
 
 /// Replaces the file in one move. Throws std::system_error.
