@@ -93,4 +93,9 @@ std::string noise_warning(const Config& config, const Noise& noise) {
              : fmt::format("noise is about {}. {}", fmt::join(loud, " and "), more_particles(config));
 }
 
+std::string truncation_warning(const Noise& error) {
+  if (!(error.heat_flux > large_truncation)) return "";
+  return fmt::format("higher degrees would change the heat flux by about {:.0f} %. Raise harmonics.degree, or try run.method = hdp", 100 * error.heat_flux);
+}
+
 }  // namespace devia::control

@@ -15,7 +15,7 @@ namespace devia::harmonics::HWY_NAMESPACE {
 /// The rotation that takes B to the x axis: about x into the plane of x and y, and then about z.
 class Frame {
  public:
-  static constexpr int most_slots = 63;
+  static constexpr int most_slots = 2 * 33 + 1;  // a scout has two degrees more than a deck may
 
   Frame(const Directions& directions, Columns& columns) : directions_(directions) {
     const std::ptrdiff_t slots = 2 * directions.degree + 1;

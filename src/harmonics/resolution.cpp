@@ -11,37 +11,38 @@
 
 namespace devia::harmonics {
 namespace {
-double knob(const char* n, double d) {
-  const char* e = getenv(n);
-  return e ? atof(e) : d;
-}  // TEMP
 
 // The speeds, in thermal speeds.
-const double top_speed =
-    knob("TOP", 6.6);              ///< of the hottest: a Lorentz gas carries 0.01 % of its heat beyond
+constexpr double top_speed = 6.6;              ///< of the hottest: a Lorentz gas carries 0.01 % of its heat beyond
 constexpr double least_top = 6.2;  ///< before the speeds are laid out anew
-const double finest_gap = knob("GAP", 0.3);  ///< of the coldest
-const double widening = knob("WIDE", 0.1);   ///< of the gap, with speed
+constexpr double finest_gap = 0.36;  ///< of the coldest
+constexpr double widening = 0.125;   ///< of the gap, with speed
+constexpr double gyrating_gap = 0.35;  ///< of the speed from which electrons gyrate
 constexpr double heated_room = 1.5;          ///< in T, for a plasma that has outgrown its speeds
 constexpr int fewest_speeds = 12;
 constexpr int most_speeds = 256;
 
 constexpr int first_degree = 3;
 /// The truncation error at which the degree rises, by dimensions. A degree costs far more in three.
-constexpr std::array tolerance{0.002, 0.004, 0.01};
+constexpr std::array tolerance{0.003, 0.005, 0.01};
 constexpr std::array most_degrees{31, 15, 7};
 
-const double courant = knob("CFL", 0.85);
+constexpr double courant = 0.85;
 constexpr double heating_per_step = 0.03;  ///< of T
 
 /// Calls visit(member) for each, in the order of the parameters.
 template <class Self, class Visit>
 void for_each_member(Self& r, Visit visit) {
+  visit(r.symmetry);
   visit(r.degree);
   visit(r.speeds);
-  for (auto* member : {&r.scale, &r.top, &r.coldest, &r.floor, &r.last.coldest, &r.last.hottest,
+  for (auto* member : {&r.scale, &r.top, &r.coldest, &r.floor, &r.strongest_flux, &r.last.coldest, &r.last.hottest,
                        &r.last.gyrating, &r.last.roughness, &r.last.field, &r.last.heating}) {
     visit(*member);
+  }
+  for (auto& rise : r.rises) {
+    visit(rise.time);
+    visit(rise.degree);
   }
 }
 
@@ -50,7 +51,7 @@ void lay_out_speeds(const Config& config, double coldest, double hottest, Resolu
   const double slow = std::sqrt(coldest);
   r.coldest = coldest;
   r.scale =
-      std::clamp(knob("GYR", 0.5) * r.last.gyrating, 0.3 * finest_gap * slow, finest_gap * slow) / widening;
+      std::clamp(gyrating_gap * r.last.gyrating, 0.3 * finest_gap * slow, finest_gap * slow) / widening;
   r.top = top_speed * std::sqrt(hottest);
   const double needed = std::ceil(std::asinh(r.top / r.scale) / widening);
   r.speeds = config.harmonics.speeds.value_or(
@@ -61,8 +62,10 @@ void lay_out_speeds(const Config& config, double coldest, double hottest, Resolu
 
 Resolution Resolution::from(const std::vector<double>& parameters) {
   Resolution resolution;
-  if (parameters.size() != resolution.list().size())
+  const std::size_t head = resolution.list().size();
+  if (parameters.size() <= head || (parameters.size() - head) % 2 != 0)
     throw InputError("run.method: the state to go on from is not one of harmonics");
+  resolution.rises.resize((parameters.size() - head) / 2);
   auto next = parameters.begin();
   for_each_member(resolution, [&]<class T>(T& member) { member = static_cast<T>(*next++); });
   return resolution;
@@ -70,12 +73,8 @@ Resolution Resolution::from(const std::vector<double>& parameters) {
 
 std::vector<double> Resolution::list() const {
   std::vector<double> parameters;
-  for_each_member(*this, [&](double member) { parameters.push_back(member); });
+  for_each_member(*this, [&](auto member) { parameters.push_back(static_cast<double>(member)); });
   return parameters;
-}
-
-Basis Resolution::make_basis(const Config& config) const {
-  return {make_speeds(), Directions(degree, symmetry_of(config))};
 }
 
 std::string refusal(const Config& config) {
@@ -122,7 +121,9 @@ int highest_degree(const Config& config) {
 
 Resolution first_resolution(const Config& config, const Extremes& extremes) {
   Resolution resolution;
+  resolution.symmetry = symmetry_of(config);
   resolution.degree = config.harmonics.degree.value_or(first_degree);
+  resolution.rises = {{0, resolution.degree}};
   resolution.floor = extremes.coldest / 2;
   resolution.last = extremes;
   lay_out_speeds(config, extremes.coldest, extremes.hottest, resolution);
@@ -171,8 +172,8 @@ void limit_step(const Config& config, const Resolution& resolution, StepLimits& 
   limits.keep_accurate(std::max(heating_per_step / resolution.last.heating, shortest));
 }
 
-double numbers_per_cell(const Config& config, const Resolution& resolution) {
-  const auto modes = static_cast<double>(Directions(resolution.degree, symmetry_of(config)).modes.size());
+double numbers_per_cell(const Resolution& resolution) {
+  const auto modes = static_cast<double>(Directions(resolution.degree, resolution.symmetry).modes.size());
   return (modes + 1) * resolution.speeds + int{plasma::at_centres} + int{plasma::at_corners};
 }
 

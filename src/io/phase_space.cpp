@@ -10,6 +10,7 @@
 
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
+#include "harmonics/marginal.hpp"
 #include "io/drift.hpp"
 #include "io/openpmd.hpp"
 #include "markers/background.hpp"
@@ -121,6 +122,17 @@ void add_maxwellians(const Field& fluid, const VelocityBins& bins, double quantu
   }
 }
 
+/// All of f, as its positive part.
+void add_harmonics(const State& state, const VelocityBins& bins, double quantum, Columns& columns) {
+  harmonics::Marginal deviation(harmonics::Resolution::from(state.parameters), state.spectrum, bins.lowest,
+                                bins.width, bins.count);
+  for (const Cell& cell : state.fluid.grid().cells()) {
+    Count* histogram = columns.histogram(cell.index[0], positive);
+    add_gaussian(Gaussian::of(maxwellian_of(read<5>(state.fluid, cell.at))), bins, quantum, histogram);
+    for (const double density : deviation.in_cell(cell)) *histogram++ += std::llround(density / quantum);
+  }
+}
+
 /// A particle counts 1, and a marker its deviation times `quanta`. Returns the number beyond the bins.
 Count add_particles(const Grid& grid, const Species& species, Part part, double lead, double quanta,
                     const VelocityBins& bins, Columns& columns) {
@@ -168,6 +180,7 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
   const Clock& clock = state.clock;
   const Method in_use = method == Method::automatic ? clock.method : method;
   const bool markers = in_use == Method::markers;
+  const bool harmonics = in_use == Method::harmonics;
   const double cells_across = static_cast<double>(box.cells[1]) * box.cells[2];
 
   Columns columns(box.cells[0], bins.count);
@@ -176,7 +189,9 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
   if (method != Method::pic) add_maxwellians(state.fluid, bins, quantum, columns);
   Count outside =
       add_particles(grid, state.particles, positive, clock.lead, density / quantum, bins, columns);
-  if (markers) {
+  if (harmonics) {
+    add_harmonics(state, bins, quantum, columns);
+  } else if (markers) {
     for (const Gaussian& g : Background::from(state.parameters).populations) {
       for (const Cell& cell : grid.cells())
         add_gaussian(g, bins, quantum, columns.histogram(cell.index[0], positive));
@@ -193,7 +208,7 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
     return densities(columns, first, last, which, bins.count, unit / (cells_across * bins.width));
   };
   const std::vector<double> m = part(maxwellian, quantum);
-  std::vector<double> plus = part(positive, markers ? quantum : density);
+  std::vector<double> plus = part(positive, markers || harmonics ? quantum : density);
   std::vector<double> minus = part(negative, density);
   std::vector<double> f(m.size());
   for (std::size_t i = 0; i < f.size(); ++i) {

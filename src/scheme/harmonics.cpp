@@ -121,13 +121,23 @@ void Harmonics::note_energy() {
   corners_are_stale_ = true;
 }
 
+/// A flux that has died away, or is round-off, does not ask for more degrees.
 void Harmonics::review_degree() {
-  if (state_.clock.step % review_interval != review_interval / 2 ||
-      resolution_.degree >= harmonics::highest_degree(config_))
-    return;
+  const Clock& clock = state_.clock;
+  if (resolution_.degree >= harmonics::highest_degree(config_)) return;
+  if (!config_.harmonics.degree && clock.step % review_interval != review_interval / 2) return;
   const auto scope = timers_.scope(Phase::moments);
   Resolution next = resolution_;
-  next.degree = harmonics::next_degree(config_, next.degree, truncation_error(basis_, state_.spectrum));
+  if (config_.harmonics.degree) {
+    next.degree = *config_.harmonics.degree;
+  } else {
+    const auto [flux, error] = truncation_of(basis_, state_.spectrum);
+    const double round_off = 1e-11 * clock.mean_density * std::pow(next.last.hottest, 1.5) *
+                             std::sqrt(static_cast<double>(config_.grid.cell_count()));
+    next.strongest_flux = std::max(next.strongest_flux, flux);
+    next.degree = harmonics::next_degree(config_, next.degree, error / std::max({flux, next.strongest_flux / 4, round_off}));
+  }
+  if (next.degree > resolution_.degree) next.rises.push_back({clock.time, next.degree});
   adopt(next);
 }
 
@@ -155,7 +165,7 @@ void Harmonics::adopt(const Resolution& resolution) {
   const double sharpness = std::exchange(stagger_.stencil, stencil_for(resolution.last)).sharpness;
   corners_are_stale_ |= sharpness != stagger_.stencil.sharpness;
   if (old.degree == resolution.degree && old.top == resolution.top && old.scale == resolution.scale) return;
-  const harmonics::Basis before = std::exchange(basis_, resolution.make_basis(config_));
+  const harmonics::Basis before = std::exchange(basis_, resolution.make_basis());
   maxwellians_ = Field(grid_, {});
   state_.spectrum = carry_over(state_.spectrum, before, basis_);
   maxwellians_ = Field(grid_, std::vector<unsigned>(resolution.speeds, even));
@@ -182,7 +192,7 @@ Harmonics::Harmonics(const Config& config, Physics& physics, State& state, Timer
       state_(state),
       timers_(timers),
       resolution_(Resolution::from(state.parameters)),
-      basis_(resolution_.make_basis(config)),
+      basis_(resolution_.make_basis()),
       surroundings_(config, state.fluid, media_of(physics, grid_)),
       stagger_(grid_),
       conduction_(grid_),
@@ -233,9 +243,11 @@ void Harmonics::observe(Observables& observables) {
   }
 }
 
+/// Rough: Scouts do better.
 NoisePower Harmonics::noise() {
-  const double error = truncation_error(basis_, state_.spectrum);
-  return {square(error) * signal_.electric_field, square(error) * signal_.heat_flux};
+  const auto [flux, error] = truncation_of(basis_, state_.spectrum);
+  const double share = flux > 0 ? square(error / flux) : 0;
+  return {share * signal_.electric_field, share * signal_.heat_flux};
 }
 
 std::vector<control::Advice> Harmonics::advice() const {

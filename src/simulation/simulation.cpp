@@ -18,6 +18,7 @@
 #include "scheme/pic.hpp"
 #include "simulation/local_flux.hpp"
 #include "simulation/noise_tally.hpp"
+#include "simulation/scouts.hpp"
 #include "start/start.hpp"
 
 namespace devia {
@@ -37,6 +38,7 @@ struct Simulation::Parts {
   void change_method(const control::Choice& choice);
   bool try_step(double target, unsigned flags);
   void advise();
+  NoisePower noise();
 
   const Config given;
   Config config;  ///< with the method in use
@@ -51,6 +53,7 @@ struct Simulation::Parts {
   std::vector<std::string> news;
   std::set<std::string> advised;
   harmonics::LocalLimit local_limit;
+  Scouts scouts{config};
 };
 
 void Simulation::Parts::make_scheme() {
@@ -162,6 +165,13 @@ void Simulation::Parts::advise() {
   }
 }
 
+NoisePower Simulation::Parts::noise() {
+  if (config.run.method != Method::harmonics) return scheme->noise();
+  const auto scope = timers.scope(Phase::census);
+  const std::optional<NoisePower> measured = scouts.error_power(*state);
+  return measured ? *measured : scheme->noise();
+}
+
 Simulation::Simulation(const Config& config, MPI_Comm comm) : parts_(std::make_unique<Parts>(config, comm)) {
   Parts& p = *parts_;
   const auto scope = p.timers.scope(Phase::setup);
@@ -213,7 +223,7 @@ Observables Simulation::observe() {
     for (int a = 0; a < 3; ++a) observables.electric_field[a][cell.at] -= force[a];
   }
   if (config().ions.charge) add_local_flux(config(), *parts_->physics, parts_->local_limit, observables);
-  tally_noise(observables, parts_->scheme->noise(), *parts_->state);
+  tally_noise(observables, parts_->noise(), *parts_->state);
   return observables;
 }
 
