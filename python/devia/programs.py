@@ -40,3 +40,8 @@ def find_deck_reader() -> Path:
     """The devia-deck beside $DEVIA, which knows the same keys, else that which belongs to this package."""
     devia = shutil.which(os.environ.get("DEVIA", ""))
     return find_program("devia-deck", ([Path(devia).resolve().parent] if devia else []) + own_folders())
+
+
+def example(name: str) -> Path:
+    """The deck of that name, in the checkout or the installation that holds this package."""
+    return Path(__file__).resolve().parents[2] / "examples" / f"{name}.ini"

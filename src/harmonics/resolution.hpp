@@ -23,19 +23,27 @@ struct Extremes {
 
 /// The method's State::parameters.
 struct Resolution {
+  struct Rise {
+    double time = 0;
+    int degree = 0;
+  };
+
   static Resolution from(const std::vector<double>& parameters);
   std::vector<double> list() const;
 
   Speeds make_speeds() const { return {speeds, scale, top}; }
-  Basis make_basis(const Config& config) const;
+  Basis make_basis() const { return {make_speeds(), Directions(degree, symmetry)}; }
 
+  Symmetry symmetry = Symmetry::axial;
   int degree = 0;
   int speeds = 0;
   double scale = 0;  ///< of the Speeds, as is `top`
   double top = 0;
   double coldest = 0;  ///< that these speeds were laid out for
   double floor = 0;    ///< T that no conduction can bring a cell down to
+  double strongest_flux = 0;  ///< the greatest Truncation::flux so far
   Extremes last;       ///< after the last step
+  std::vector<Rise> rises;  ///< of the degree; the first is the start
 };
 
 /// Empty if the method can take the deck; else why not, as a message.
@@ -54,6 +62,6 @@ Stencil stencil_for(const Extremes& extremes);
 void limit_step(const Config& config, const Resolution& resolution, StepLimits& limits);
 
 /// The numbers in a cell, of the state and of the step's own fields.
-double numbers_per_cell(const Config& config, const Resolution& resolution);
+double numbers_per_cell(const Resolution& resolution);
 
 }  // namespace devia::harmonics

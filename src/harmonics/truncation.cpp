@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <cstdio>  //TEMP
 
 #include "devia/core/parallel.hpp"
 
 namespace devia::harmonics {
 namespace {
 
-/// Collective. Σ f² over the cells and the orders, by degree and then by speed. Each row along x adds whole
+/// Collective. Σ f² over the cells and the orders, by degree and then by speed. Each sum counts whole
 /// units of its greatest term, so the order of the sum does not matter.
 std::vector<double> powers_of(const Basis& basis, const Field& spectrum) {
   const Grid& grid = spectrum.grid();
@@ -50,17 +49,22 @@ std::vector<double> powers_of(const Basis& basis, const Field& spectrum) {
 
 }  // namespace
 
-double truncation_error(const Basis& basis, const Field& spectrum) {
+/// What is missing at the highest degree comes back down to the first about as it went up. So at each speed
+/// the error is of second order in their ratio. The factor is typical of ramps, waves and hot spots.
+Truncation truncation_of(const Basis& basis, const Field& spectrum) {
+  constexpr double factor = 0.4;
   const std::vector<double> powers = powers_of(basis, spectrum);
-  if (getenv("DUMP")) {
-    FILE* f = fopen(getenv("DUMP"), "a");
-    for (double x : basis.speeds.v) fprintf(f, "%g ", x);
-    for (double x : basis.speeds.weights[3]) fprintf(f, "%g ", x);
-    for (double x : powers) fprintf(f, "%g ", x);
-    fprintf(f, "\n");
-    fclose(f);
-  }  // TEMP
-  return 0;
+  const int speeds = basis.speeds.count;
+  Truncation truncation;
+  for (int i = 0; i < speeds; ++i) {
+    const double weight = basis.speeds.weights[3][i] / std::sqrt(12);
+    double greatest = 0;
+    for (int l = 1; l <= basis.directions.degree; ++l) greatest = std::max(greatest, powers[l * speeds + i]);
+    truncation.flux += weight * std::sqrt(powers[speeds + i]);
+    if (greatest > 0)
+      truncation.error += factor * weight * powers[basis.directions.degree * speeds + i] / std::sqrt(greatest);
+  }
+  return truncation;
 }
 
 }  // namespace devia::harmonics

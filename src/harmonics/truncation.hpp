@@ -5,8 +5,13 @@
 
 namespace devia::harmonics {
 
-/// Collective, and the same bits on any number of ranks. About how much higher degrees would change the heat
-/// flux, relative to it, in L2 over the box.
-double truncation_error(const Basis& basis, const Field& spectrum);
+/// Both in L2 over the box.
+struct Truncation {
+  double flux = 0;   ///< of energy, were each speed's to count as positive
+  double error = 0;  ///< a rough guess at what higher degrees would change it by
+};
+
+/// Collective, and the same bits on any number of ranks.
+Truncation truncation_of(const Basis& basis, const Field& spectrum);
 
 }  // namespace devia::harmonics

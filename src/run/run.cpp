@@ -13,6 +13,7 @@
 #include "devia/core/parallel.hpp"
 #include "devia/deck/limits.hpp"
 #include "devia/scheme/simulation.hpp"
+#include "harmonics/resolution.hpp"
 #include "io/files.hpp"
 #include "run/disk.hpp"
 #include "run/recorder.hpp"
@@ -28,6 +29,11 @@ std::string cells_text(const Box& box) {
   std::string text = std::to_string(box.cells[0]);
   for (int a = 1; a < box.dimensions; ++a) text += fmt::format(" x {}", box.cells[a]);
   return text;
+}
+
+std::string truncation_text(const State& state) {
+  const harmonics::Resolution resolution = harmonics::Resolution::from(state.parameters);
+  return fmt::format("truncation error, with degree {} on {} speeds,", resolution.degree, resolution.speeds);
 }
 
 void require_few_enough_steps(const Config& config, double step) {
@@ -119,8 +125,9 @@ class Job {
     for (const std::string& warning : needs.warnings) console_.warn(warning);
     console_.say(fmt::format("# time step: at most {} at the start, so {:.0f} steps or more",
                              time_text(needs.step), std::ceil(config.time.end / needs.step)));
-    if (needs.method != Method::harmonics) console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
-                             needs.weight * config.units.electrons(config.grid.dimensions)));
+    if (needs.method != Method::harmonics)
+      console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
+                               needs.weight * config.units.electrons(config.grid.dimensions)));
     console_.say(fmt::format("# memory estimate: {} on all ranks together", bytes_text(needs.bytes)));
     console_.say(
         fmt::format("# disk estimate: {}, with {:.0f} snapshots", bytes_text(disk.bytes), disk.snapshots));
@@ -231,10 +238,11 @@ class Job {
     const Clock& clock = simulation.state().clock;
     const Noise noise = simulation.noise();
     console_.say(fmt::format("The estimated {} is {:.2g} % of E and {:.2g} % of the heat flux.",
-simulation.method() == Method::harmonics ? "truncation error" : "noise",
+                             simulation.method() == Method::harmonics ? "truncation error" : "noise",
                              100 * noise.electric_field, 100 * noise.heat_flux));
-    if (const std::string warning = control::noise_warning(simulation.config(), noise); !warning.empty())
-      console_.warn(warning);
+    const std::string warning =
+        truncates ? control::truncation_warning(noise) : control::noise_warning(simulation.config(), noise);
+    if (!warning.empty()) console_.warn(warning);
     if (flags == 0) {
       recorder.write_summary("finished");
       console_.say(fmt::format("Finished at step {}, in {}. The output is in {}", clock.step,

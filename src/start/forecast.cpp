@@ -56,7 +56,7 @@ Forecast forecast(const Config& given, MPI_Comm comm) {
   result.warnings = plan.warnings;
   result.step = std::min(longest_step(now), config.output.interval);
   if (config.run.method == Method::harmonics) {
-    const double numbers = numbers_per_cell(config, harmonics::Resolution::from(state.parameters));
+    const double numbers = numbers_per_cell(harmonics::Resolution::from(state.parameters));
     result.bytes = (bytes_per_cell(config) + sizeof(double) * numbers * padding_of(config.grid)) *
                    static_cast<double>(config.grid.cell_count());
     return result;
