@@ -22,6 +22,7 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${package_folder})
 # The tools look for these in ../share/devia, seen from their own folder.
 install(PROGRAMS ${DEVIA_TOOLS} TYPE BIN)
 install(DIRECTORY python/devia DESTINATION share/devia/python PATTERN __pycache__ EXCLUDE)
+install(SCRIPT cmake/LinkPython.cmake)
 install(DIRECTORY jobscripts DESTINATION share/devia USE_SOURCE_PERMISSIONS)
 
 # File by file, so that the output of a run made in examples/ is left behind.

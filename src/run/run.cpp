@@ -237,8 +237,9 @@ class Job {
   Outcome conclude(const Simulation& simulation, Recorder& recorder, unsigned flags) {
     const Clock& clock = simulation.state().clock;
     const Noise noise = simulation.noise();
+    const bool truncates = simulation.method() == Method::harmonics;
     console_.say(fmt::format("The estimated {} is {:.2g} % of E and {:.2g} % of the heat flux.",
-                             simulation.method() == Method::harmonics ? "truncation error" : "noise",
+                             truncates ? truncation_text(simulation.state()) : "noise",
                              100 * noise.electric_field, 100 * noise.heat_flux));
     const std::string warning =
         truncates ? control::truncation_warning(noise) : control::noise_warning(simulation.config(), noise);
