@@ -22,11 +22,12 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${package_folder})
 # The tools look for these in ../share/devia, seen from their own folder.
 install(PROGRAMS ${DEVIA_TOOLS} TYPE BIN)
 install(DIRECTORY python/devia DESTINATION share/devia/python PATTERN __pycache__ EXCLUDE)
+install(SCRIPT cmake/LinkPython.cmake)
 install(DIRECTORY jobscripts DESTINATION share/devia USE_SOURCE_PERMISSIONS)
 
 # File by file, so that the output of a run made in examples/ is left behind.
 file(GLOB examples CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-  examples/*.ini examples/*.md examples/paper/*.ini examples/smilei/*.namelist
+  examples/*.ini examples/*.md examples/*.txt examples/paper/*.ini examples/smilei/*.namelist
   examples/library/*.cpp examples/library/CMakeLists.txt)
 foreach(example IN LISTS examples)
   get_filename_component(folder ${example} DIRECTORY)

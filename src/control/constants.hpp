@@ -151,6 +151,8 @@ constexpr double far_shape = 0.3;
 /// Beyond this many Debye lengths in a cell, particles that carry charge heat a warm plasma.
 constexpr double widest_cell_for_markers = 5;
 constexpr double widest_cell_for_pic = 3;
+/// Beyond this wave number times the mean free path, harmonics need high degrees.
+constexpr double most_knudsen_for_harmonics = 10;
 /// The fluid loses a temperature under flows that change by this many thermal speeds.
 constexpr double cold_mach = 10;
 /// Markers give way once collisions have sent this share of the plasma where there are none.
@@ -192,6 +194,7 @@ constexpr double fewest_to_collide = 30;
 /// Noise above this share of the signal gets a warning, as does a drift of the energy above this share of the
 /// heat.
 constexpr double loud_noise = 0.1;
+constexpr double large_truncation = 0.02;
 constexpr double energy_drift = 0.02;
 
 }  // namespace devia::control

@@ -22,6 +22,8 @@ void append(std::string& text, utf::code_point point) {
   utf::utf_traits<char>::encode(point, std::back_inserter(text));
 }
 
+constexpr auto is_ascii_char = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+
 bool is_valid(utf::code_point point) { return point != utf::illegal && point != utf::incomplete; }
 
 /// Takes the first character off `text`.
@@ -43,16 +45,26 @@ std::string decode_wide(std::string_view bytes, bool big_endian) {
   constexpr std::size_t width = sizeof(Unit);
   const auto broken = fmt::format("starts as UTF-{} text, but is damaged or no text file", 8 * width);
   if (bytes.size() % width != 0) throw InputError(broken);
-  std::vector<Unit> units(bytes.size() / width);
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    const std::size_t place = big_endian ? width - 1 - i % width : i % width;
-    units[i / width] |= std::uint32_t{static_cast<unsigned char>(bytes[i])} << (8 * place);
-  }
+  const auto unit_at = [&](std::size_t i) {
+    std::uint32_t unit = 0;
+    for (std::size_t k = 0; k < width && i < bytes.size(); ++k)
+      unit |= std::uint32_t{static_cast<unsigned char>(bytes[i + k])} << (8 * (big_endian ? width - 1 - k : k));
+    return static_cast<Unit>(unit);
+  };
   std::string text;
-  for (auto unit = units.cbegin(); unit != units.cend();) {
-    const utf::code_point point = utf::utf_traits<Unit>::decode(unit, units.cend());
+  text.reserve(bytes.size() / width);
+  for (std::size_t i = 0; i < bytes.size();) {
+    if (const Unit unit = unit_at(i); unit < 0x80) {
+      text += static_cast<char>(unit);
+      i += width;
+      continue;
+    }
+    const std::array<Unit, 2> pair{unit_at(i), unit_at(i + width)};
+    const Unit* next = pair.data();
+    const utf::code_point point = utf::utf_traits<Unit>::decode(next, pair.data() + pair.size());
     if (!is_valid(point)) throw InputError(broken);
     append(text, point);
+    i += width * (next - pair.data());
   }
   return text;
 }
@@ -94,16 +106,35 @@ std::string decode(std::string_view bytes) {
   if (zero(0) || bytes.starts_with("\xFE\xFF")) return decode_wide<std::uint16_t>(bytes, true);
   if (zero(1) || bytes.starts_with("\xFF\xFE")) return decode_wide<std::uint16_t>(bytes, false);
   std::string text;
-  while (!bytes.empty()) append(text, take(bytes));
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const std::size_t run = std::ranges::find_if_not(bytes, is_ascii_char) - bytes.begin();
+    text += bytes.substr(0, run);
+    bytes.remove_prefix(run);
+    if (!bytes.empty()) append(text, take(bytes));
+  }
   return text;
 }
 
+bool is_ascii(std::string_view text) { return std::ranges::all_of(text, is_ascii_char); }
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line(text.begin(),
+                              std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; }));
+  text.remove_prefix(line.size());
+  const std::size_t ending = text.starts_with("\r\r\n") ? 3 : text.starts_with("\r\n") ? 2 : 1;
+  text.remove_prefix(std::min(ending, text.size()));
+  return line;
+}
+
 std::string plain(std::string_view text) {
-  constexpr std::array<std::pair<std::u32string_view, std::string_view>, 10> spellings{{
+  constexpr std::array<std::pair<std::u32string_view, std::string_view>, 12> spellings{{
       {U"−‐‑‒–—", "-"},
       {U"·⋅∗", "*"},
       {U"÷", "/"},
       {U"π", "pi"},
+      {U"\u00b5\u03bc", "u"},
+      {U"⁻", "^-"},
       {U"²", "^2"},
       {U"³", "^3"},
       {U"≤", "<="},
@@ -124,7 +155,8 @@ std::string plain(std::string_view text) {
     if (spelling == spellings.end()) {
       append(result, point);
     } else {
-      result += spelling->second;
+      const bool in_power = result.ends_with("^-") && spelling->second.starts_with('^');  // as in cm⁻³
+      result += spelling->second.substr(in_power ? 1 : 0);
     }
   }
   return result;

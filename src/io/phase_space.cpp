@@ -10,6 +10,7 @@
 
 #include "devia/core/parallel.hpp"
 #include "devia/fluid/fields.hpp"
+#include "harmonics/marginal.hpp"
 #include "io/drift.hpp"
 #include "io/openpmd.hpp"
 #include "markers/background.hpp"
@@ -121,6 +122,17 @@ void add_maxwellians(const Field& fluid, const VelocityBins& bins, double quantu
   }
 }
 
+/// All of f, as its positive part.
+void add_harmonics(const State& state, const VelocityBins& bins, double quantum, Columns& columns) {
+  harmonics::Marginal deviation(harmonics::Resolution::from(state.parameters), state.spectrum, bins.lowest,
+                                bins.width, bins.count);
+  for (const Cell& cell : state.fluid.grid().cells()) {
+    Count* histogram = columns.histogram(cell.index[0], positive);
+    add_gaussian(Gaussian::of(maxwellian_of(read<5>(state.fluid, cell.at))), bins, quantum, histogram);
+    for (const double density : deviation.in_cell(cell)) *histogram++ += std::llround(density / quantum);
+  }
+}
+
 /// A particle counts 1, and a marker its deviation times `quanta`. Returns the number beyond the bins.
 Count add_particles(const Grid& grid, const Species& species, Part part, double lead, double quanta,
                     const VelocityBins& bins, Columns& columns) {
@@ -162,12 +174,13 @@ double phase_space_bytes(const Box& box, const VelocityBins& bins) {
 }
 
 void write_phase_space(const std::filesystem::path& path, Method method, const State& state,
-                       const VelocityBins& bins) {
+                       const VelocityBins& bins, const Units& units) {
   const Grid& grid = state.fluid.grid();
   const Box& box = grid.box();
   const Clock& clock = state.clock;
   const Method in_use = method == Method::automatic ? clock.method : method;
   const bool markers = in_use == Method::markers;
+  const bool harmonics = in_use == Method::harmonics;
   const double cells_across = static_cast<double>(box.cells[1]) * box.cells[2];
 
   Columns columns(box.cells[0], bins.count);
@@ -176,7 +189,9 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
   if (method != Method::pic) add_maxwellians(state.fluid, bins, quantum, columns);
   Count outside =
       add_particles(grid, state.particles, positive, clock.lead, density / quantum, bins, columns);
-  if (markers) {
+  if (harmonics) {
+    add_harmonics(state, bins, quantum, columns);
+  } else if (markers) {
     for (const Gaussian& g : Background::from(state.parameters).populations) {
       for (const Cell& cell : grid.cells())
         add_gaussian(g, bins, quantum, columns.histogram(cell.index[0], positive));
@@ -193,7 +208,7 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
     return densities(columns, first, last, which, bins.count, unit / (cells_across * bins.width));
   };
   const std::vector<double> m = part(maxwellian, quantum);
-  std::vector<double> plus = part(positive, markers ? quantum : density);
+  std::vector<double> plus = part(positive, markers || harmonics ? quantum : density);
   std::vector<double> minus = part(negative, density);
   std::vector<double> f(m.size());
   for (std::size_t i = 0; i < f.size(); ++i) {
@@ -208,28 +223,32 @@ void write_phase_space(const std::filesystem::path& path, Method method, const S
 
   const auto height = static_cast<hsize_t>(bins.count);
   const openpmd::Axes axes{{"x", "vx"},
-                           {box.spacing(0), bins.width},
-                           {0, bins.lowest},
+                           {box.spacing(0) * units.length, bins.width * units.speed},
+                           {0, bins.lowest * units.speed},
                            {static_cast<hsize_t>(box.cells[0]), height}};
   hdf5::Selection share;
   if (last > first)
     share.push_back({{static_cast<hsize_t>(first), 0}, {static_cast<hsize_t>(last - first), height}});
   const Count bytes = Count{box.cells[0]} * bins.count * 5 * Count{sizeof(double)};
 
-  openpmd::write_iteration(path, grid.comm(), clock, bytes, false, [&](const hdf5::Node& iteration) {
-    iteration.set("particlesOutside", outside);
-    const hdf5::Node meshes = iteration.add_group("meshes");
-    const auto add = [&](const std::string& name, const std::vector<double>& values) {
-      const hdf5::Node mesh = openpmd::add_mesh_component(meshes, name, axes);
-      openpmd::describe_mesh(mesh, axes, {.length = -4, .time = 1});
-      mesh.write(share, values);
-    };
-    add("maxwellian", m);
-    add("positive", plus);
-    add("negative", minus);
-    add("f", f);
-    add("coarse", part(coarse, clock.coarse_weight / box.cell_volume()));
-  });
+  openpmd::write_iteration(
+      path, grid.comm(), clock, bytes, false,
+      [&](const hdf5::Node& iteration) {
+        iteration.set("particlesOutside", outside);
+        const hdf5::Node meshes = iteration.add_group("meshes");
+        const auto add = [&](const std::string& name, std::vector<double> values) {
+          for (double& value : values) value *= units.density / units.speed;
+          const hdf5::Node mesh = openpmd::add_mesh_component(meshes, name, axes);
+          openpmd::describe_mesh(mesh, axes, {.length = -4, .time = 1});
+          mesh.write(share, values);
+        };
+        add("maxwellian", m);
+        add("positive", plus);
+        add("negative", minus);
+        add("f", f);
+        add("coarse", part(coarse, clock.coarse_weight / box.cell_volume()));
+      },
+      units);
 }
 
 }  // namespace devia

@@ -62,7 +62,7 @@ TEST(Deck, PutsEachKeyInItsPlace) {
                            "output.phase_space=on", "checkpoint.interval=4", "checkpoint.keep=7"})
                          .config;
   Config want;
-  want.run = {.seed = UINT64_MAX, .wall_time = 93784, .balance = false};
+  want.run = {.method = Method::hdp, .seed = UINT64_MAX, .wall_time = 93784, .balance = false};
   want.time.step = 0.125;
   want.field = {0, FieldSolver::multigrid};
   want.collisions.kernel = Kernel::takizuka_abe;

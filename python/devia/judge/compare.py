@@ -11,6 +11,7 @@ from devia.errors import InputError
 from devia.judge.basis import Fields
 from devia.judge.cache import solution
 from devia.judge.solvers import problem_of
+from devia.judge.twin import twin_of
 from devia.output import Output
 
 QUANTITIES = ["E_x", "density", "velocity_x", "temperature", "stress_xx", "heat_flux_x"]
@@ -42,9 +43,10 @@ def cell_averages(profiles: Array, period: float, shape: Sequence[int], spacing:
 def exact_averages(deck: Deck, times: Array, shape: Sequence[int], spacing: Array,
                    along: Direction = (1, 0, 0)) -> Fields:
     """The noise-free cell averages of QUANTITIES and perhaps ACROSS_B, indexed [time][x][y][z]."""
-    problem, direction = problem_of(deck), unit(along)
-    profiles = solution(problem, times)
-    return {name: cell_averages(profiles[name], problem.period, shape, spacing, direction)
+    twin = twin_of(deck)
+    problem, direction = problem_of(twin), unit(along)
+    profiles, widths = solution(problem, times / twin.unit("end")), spacing / twin.unit("length")
+    return {name: twin.unit(name) * cell_averages(profiles[name], problem.period, shape, widths, direction)
             for name in QUANTITIES + ACROSS_B if name in profiles}
 
 
@@ -80,16 +82,18 @@ def errors(deck: Deck, run: Output, along: Direction = (1, 0, 0)) -> dict[str, f
     if not run.snapshots:
         raise InputError(f"there is no fields_STEP.h5 in {run.directory}")
     last, end = run.snapshots[-1], deck.number("time.end")
-    if abs(last.time - end) > 1e-9:
+    twin = twin_of(deck)
+    slack = 1e-9 * twin.unit("end")
+    if abs(last.time - end) > slack:
         raise InputError(f"the last snapshot in {run.directory} is at t = {last.time:g}, "
                          f"not at time.end = {end:g}")
     first = deck.number("judge.from", "0")
-    if not (late := run.times >= first - 1e-9).any():
+    if not (late := run.times >= first - slack).any():
         raise InputError(f"judge.from = {first:g} lies after the last snapshot, at t = {last.time:g}")
     averages = exact_averages(deck, run.times, last.shape, last.spacing, along)
-    exact = {name: values[late] for name, values in averages.items()}
+    exact = {name: values[late] / twin.unit(name) for name, values in averages.items()}
     got = projected(run, unit(along)) | (across(run, unit(along)) if ACROSS_B[0] in exact else {})
     round_off = 1e-14 * float(np.linalg.norm(exact["density"]))
     least = max(1e-4 * max(map(variation, exact.values())), round_off)
-    return {name: relative_error(got[name][late], exact[name])
+    return {name: relative_error(got[name][late] / twin.unit(name), exact[name])
             for name in exact if variation(exact[name]) > least}

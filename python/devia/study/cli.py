@@ -18,12 +18,14 @@ import time
 from pathlib import Path
 from typing import Callable
 
-from devia.deck import split_options
+from devia.deck import Deck, split_options
 from devia.errors import InputError
 from devia.programs import find_devia, find_program
 from devia.study import paper, scaling
+from devia.study.converge import Converge
 from devia.study.efficiency import Efficiency
 from devia.study.paper.plan import FULL, QUICK
+from devia.study.published import Published
 from devia.study.report import Report, escaped, machine
 from devia.study.runner import Runner
 
@@ -31,6 +33,7 @@ from devia.study.runner import Runner
 VARIED = {"paper": "run.method run.seed particles.weight particles.per_cell grid.cells time.step "
                    "output.phase_space",
           "efficiency": "run.method run.seed particles.weight particles.per_cell initial.density",
+          "converge": "", "published": "",
           "scaling": "particles.weight particles.per_cell grid.cells grid.length time.end time.step"}
 
 
@@ -75,6 +78,17 @@ def parser() -> argparse.ArgumentParser:
         earlier.add_argument("--restart", action="store_true", help="keep its finished runs, and do the rest")
         return own.add_argument
 
+    add = study("converge", "the error of each field of a deck, and the cheapest settings for a wanted error")
+    add("deck", type=Path, metavar="DECK")
+    add("--target", type=below(100), default=1, metavar="PERCENT", help="the error to reach (default: 1)")
+    add("--fields", nargs="+", default=[], metavar="NAME", help="that are to reach it (default: E heat_flux)")
+    add("--seeds", type=count, default=4, help="for a method with particles; two or more (default: %(default)s)")
+    add("--ranks", type=count, help="ranks for each run (default: one, with no launcher)")
+    add("--launcher", type=words, metavar="COMMAND", help="gets -n RANKS (default: mpirun)")
+
+    add = study("published", "two cases of heat flow beside the results of Calder, IMPACT and SNB")
+    add("data", type=Path, metavar="FOLDER", help="holds their results, in ramp/ and hohlraum/")
+
     add = study("paper", "the experiments of Yan's paper")
     add("--quick", action="store_true", help="a few minutes instead of hours: coarser, with fewer particles")
     add("--scheme", choices=["paper", "devia"],
@@ -112,8 +126,17 @@ def parser() -> argparse.ArgumentParser:
 def chosen_study(args: argparse.Namespace, runner: Runner) -> Callable[[Runner, Report], None]:
     if args.study == "efficiency":
         return Efficiency(sorted(set(args.alpha)), args.seeds, args.target / 100, args.budget, args.smilei)
+    if args.study == "published":
+        return Published(args.data)
     runner.sbatch = getattr(args, "sbatch", None)
     runner.launcher = args.launcher or ["mpirun"]
+    if args.study == "converge":
+        if args.seeds < 2:
+            raise InputError("--seeds: the noise shows only in two or more")
+        # The keys of the command line belong to the deck as given, and so are varied with it.
+        deck, runner.overrides = Deck.read(args.deck).updated(runner.overrides).anchored(), {}
+        runner.ranks = args.ranks
+        return Converge(deck, args.seeds, args.target / 100, args.fields)
     if args.study == "scaling":
         if args.cells and args.cells % scaling.CELLS_A_WAVE:
             raise InputError(f"--cells must be a multiple of {scaling.CELLS_A_WAVE}, not {args.cells}")
@@ -147,10 +170,10 @@ def main(arguments: list[str]) -> None:
         if key.endswith(("output.directory", *VARIED[args.study].split())):
             raise InputError(f"--{key}: the {args.study} study sets this key itself")
     runner = Runner(find_devia(args.devia), args.output / "runs", overrides, reuse=args.restart)
+    os.environ["DEVIA"] = str(runner.devia)  # so that the devia-deck of the same build reads the decks
     study = chosen_study(args, runner)
     if args.output.exists() and any(args.output.iterdir()) and not (args.overwrite or args.restart):
         raise InputError(f"{args.output} is not empty; give --restart, --overwrite or another --output")
-    os.environ["DEVIA"] = str(runner.devia)  # so that the devia-deck of the same build reads the decks
     version = subprocess.run([runner.devia, "--version"], capture_output=True, text=True).stdout
     version = version.split("\n")[0]
     command = shlex.join(["devia-study", *arguments])
