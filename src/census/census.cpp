@@ -31,7 +31,7 @@ void merge(const Census& from, Census& to) {
   to.closure_power += from.closure_power;
   using P = Peaks;
   for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure,
-                          &P::relaxation_rate, &P::signed_share, &P::smoothing, &P::rank_cost}) {
+                          &P::relaxation_rate, &P::signed_share, &P::smoothing, &P::rank_cost, &P::temperature, &P::coldness, &P::collision_time, &P::heating_rate, &P::gyro_frequency, &P::ion_drift}) {
     raise(to.peaks.*peak, from.peaks.*peak);
   }
 }
@@ -89,8 +89,12 @@ void note_cell(const Config& config, const Physics& physics, const State& state,
   if (m.temperature == 0 ||
       (pic && signed_mass > 0 && signed_mass < control::fewest_for_temperature * state.clock.weight))
     return;
-  const double rate = physics.collisions().rate(m);
+  const double rate = physics.collision_rate(cell, m);
   raise(peaks.collision_rate, rate);
+  if (rate > 0) raise(peaks.collision_time, 1 / rate);
+  raise(peaks.temperature, m.temperature);
+  raise(peaks.coldness, 1 / m.temperature);
+  physics.note(cell, m, state.clock.time, peaks);
   if (pic) return;
   const double far = departure(read_closure(state.closure, cell.at), m);
   raise(peaks.departure, far);
@@ -98,8 +102,9 @@ void note_cell(const Config& config, const Physics& physics, const State& state,
   const double share = signed_mass / (m.density * box.cell_volume());
   const double in_particles = far * m.density * box.cell_volume() / state.clock.weight;
   if (in_particles > 0) census.closure_power += static_cast<Count>(std::min(square(in_particles), 0x1p30));
+  const double own_rate = rate / (1 + physics.medium(cell).ion_strength(m.density));
   raise(peaks.relaxation_rate,
-        rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
+        own_rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
   raise(peaks.signed_share, share);
   raise(peaks.smoothing, state.smoothing[0][cell.at]);
 }

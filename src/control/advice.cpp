@@ -64,6 +64,11 @@ std::vector<Advice> advise(const Situation& now, const Totals& first) {
          fmt::format("at t = {:g} collisions have spread f beyond the markers. Try run.method = auto",
                      clock.time)});
   }
+  if (config.run.method == Method::hdp && now.census.peaks.ion_drift > largest_ion_drift) {
+    advice.push_back({"drift", fmt::format("at t = {:g} the electrons drift through the ions at {:.2g} thermal speeds, but hdp "
+                                           "takes their friction as linear in the drift. Try run.method = pic",
+                                           clock.time, now.census.peaks.ion_drift)});
+  }
   const Totals& totals = now.census.totals;
   const double heat = std::max(internal_energy(first), internal_energy(totals));
   const double drift = std::abs(unsupplied_energy(totals) - unsupplied_energy(first));

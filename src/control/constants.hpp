@@ -83,6 +83,20 @@ constexpr double longest_wait = 50;
 /// Steps between the times that cells give unused memory back.
 constexpr int trim_interval = 16;
 
+// Heat flow: among ions, or in an uneven box
+
+/// Natural steps between resamplings of a cell, however often it collides.
+constexpr double fewest_steps_unsampled = 6;
+/// A cell may hold a foreign tail if another is this many times as hot.
+constexpr double hot_neighbour = 1.5;
+/// In thermal speeds. A projection spares all particles beyond the first, and half of those at the second.
+constexpr double spared_speed = 5.5;
+constexpr double half_spared_speed = 3.6;
+/// The variance of the sampler's proposals among ions, with which they reach 6.4 thermal speeds.
+constexpr double wide_proposals = 2.8;
+/// At this drift, in thermal speeds, a linear friction is 3 % too large.
+constexpr double largest_ion_drift = 0.3;
+
 // The kernel, and coarse particles
 
 /// From this stress or heat flux on, Grad's Q(f_d, f_d) is off by some per cent of the collision rate.

@@ -31,8 +31,9 @@ bool needs_partners(const Situation& now) {
   if (!now.collisions.takes_partners || now.config.collisions.kernel == Kernel::langevin) return false;
   const Peaks& peaks = now.census.peaks;
   const double share = now.clock.coarse_weight > 0 ? hysteresis : 1;
-  return peaks.departure > share * far_departure ||
-         (now.config.initial.size() > 1 && peaks.signed_share > share * far_share);
+  const bool far = peaks.departure > share * far_departure;
+  if (now.config.initial.size() > 1) return far || peaks.signed_share > share * far_share;
+  return far && !peaks.is_uneven();  // there each cell draws its own
 }
 
 bool short_of_partners(const Situation& now) {

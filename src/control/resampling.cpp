@@ -1,10 +1,25 @@
 #include "control/resampling.hpp"
 
 #include "control/constants.hpp"
+#include "core/knob.hpp"
 #include "control/partners.hpp"
 #include "control/time_step.hpp"
 
 namespace devia::control {
+
+bool carries_heat(const Situation& now) {
+  return now.collisions.smooths && (now.config.ions.charge || (now.census.peaks.is_uneven() && now.config.initial.size() == 1));
+}
+
+double smoothing_of(const Situation& now, double collisions, double dt) {
+  if (!carries_heat(now)) return collisions;
+  const double steps = dt / natural_step(now, dt);
+  return std::min(collisions, smoothing_time * steps / (KNOB("EVERY", fewest_steps_unsampled) - 0.5));
+}
+
+bool smooths_soon(const Situation& now, double collision_rate, double dt) {
+  return now.collisions.smooths && collision_rate * longest_wait * natural_step(now, dt) > smoothing_time;
+}
 
 Trigger resampling_trigger(const Situation& now, double dt) {
   const Peaks& peaks = now.census.peaks;
@@ -14,8 +29,7 @@ Trigger resampling_trigger(const Situation& now, double dt) {
   // `auto` would rather draw more coarse particles than resample too often.
   if (short_of_partners(now) && (rested || now.config.resampling.basis != ResamplingBasis::automatic))
     return Trigger::short_of_partners;
-  const bool smooth_soon =
-      now.collisions.smooths && peaks.collision_rate * longest_wait * natural_step(now, dt) > smoothing_time;
+  const bool smooth_soon = smooths_soon(now, peaks.collision_rate, dt);
   const bool crowded = now.signed_count() > crowding * static_cast<double>(now.clock.resampled_count);
   return rested && crowded && !smooth_soon ? Trigger::crowded : Trigger::none;
 }

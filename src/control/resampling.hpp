@@ -7,6 +7,15 @@ namespace devia::control {
 /// Why the signed particles are resampled.
 enum class Trigger { none, smoothed, crowded, short_of_partners };
 
+/// Whether f_d is mostly heat flux, which a fast tail carries: among ions, or in an uneven box.
+bool carries_heat(const Situation& now);
+
+/// What a step of so many collision times adds to a cell's smoothing.
+double smoothing_of(const Situation& now, double collisions, double dt);
+
+/// Whether collisions at this rate will smooth a cell before long. Cancelling pairs would blur what they mix.
+bool smooths_soon(const Situation& now, double collision_rate, double dt);
+
 Trigger resampling_trigger(const Situation& now, double dt);
 
 Occasion occasion_of(const Situation& now, Trigger trigger);

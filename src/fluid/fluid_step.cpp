@@ -51,6 +51,7 @@ FluidStep::FluidStep(Field& conserved, Field& potential, FluidForces& forces, Ti
       conserved_(conserved),
       potential_(potential),
       forces_(forces),
+      held_(forces.held()),
       timers_(timers),
       now_(fluid_field(grid_)),
       midpoint_(fluid_field(grid_)),
@@ -88,9 +89,17 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
   solve(stage_, stage_potential_);
   add_rate(stage_, stage_potential_, time + dt / 2, 4);
 
+  if (held_.temperature) return hold_temperature(dt);
   for (int c = 0; c < 5; ++c) {
     for_each_place(grid_, [dt, u = conserved_[c], rates = rates_[c], closed = closure_rate_[c]](
                               std::ptrdiff_t at) { u[at] += dt / 6 * rates[at] + dt * closed[at]; });
+  }
+  if (held_.current || friction_ != nullptr) {
+    for (const Cell& cell : grid_.cells()) {
+      Conserved u = read<5>(conserved_, cell.at);
+      constrain(cell, dt, u);
+      write(u, conserved_, cell.at);
+    }
   }
   // The field's energy falls by Σ Δρ times the mean of the old and new φ: give exactly that to the plasma.
   std::swap(potential_, stage_potential_);
@@ -105,6 +114,7 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
 
 void FluidStep::add_rate(const Field& primitive, const Field& potential, double time, double weight) {
   supplied_ += weight * forces_.add_fluid_rates(primitive, time, weight, rates_);
+  if (held_.current) return;
   const double* phi = potential[0];
   for (int a = 0; a < grid_.dimensions(); ++a) {
     if (!resolves(grid_.box(), a)) continue;
@@ -162,9 +172,27 @@ void FluidStep::make_stage(double rate_time, double closure_time, Field& primiti
     for (int c = 0; c < 5; ++c)
       u[c] += rate_time * rates_[c][cell.at] + closure_time * closure_rate_[c][cell.at];
     u[4] += rate_time * rates_[5][cell.at];
+    constrain(cell, closure_time, u);
     set_primitive(u, cell, primitive);
   }
   primitive.fill_halo();
+}
+
+/// Adds the friction of a time, and puts back what is held.
+void FluidStep::constrain(const Cell& cell, double time, Conserved& conserved) const {
+  if (held_.current) {
+    std::fill_n(&conserved[1], 3, 0.0);
+    if (held_.temperature) conserved[4] = conserved_[4][cell.at];
+  } else if (friction_ != nullptr) {
+    for (int a = 0; a < 3; ++a) conserved[1 + a] += time * (*friction_)[a][cell.at];
+  }
+}
+
+/// Returns the energy that makes up for the heat flux.
+double FluidStep::hold_temperature(double dt) const {
+  double power = 0;
+  for (const Cell& cell : grid_.cells()) power -= closure_rate_[4][cell.at];
+  return dt * power * grid_.box().cell_volume();
 }
 
 void FluidStep::set_primitive(const Conserved& conserved, const Cell& cell, Field& primitive) {

@@ -15,6 +15,13 @@ class FluidForces {
   FluidForces& operator=(const FluidForces&) = delete;
   virtual ~FluidForces() = default;
 
+  /// What they hold as it is. A held current is zero, so the density is held with it.
+  struct Held {
+    bool current = false;
+    bool temperature = false;  ///< only with the current
+  };
+  virtual Held held() const { return {}; }
+
   /// Collective. The potential of a density, with its halo.
   virtual void solve(const Field& density, Field& potential) = 0;
   /// As Term::add_fluid_rates.
@@ -28,6 +35,9 @@ class FluidStep {
  public:
   /// All arguments must outlive it. Solves for the potential.
   FluidStep(Field& conserved, Field& potential, FluidForces& forces, Timers& timers);
+
+  /// From now on this force acts too. It is read whenever the closure is, and does no work.
+  void add_friction(const Field& force) { friction_ = &force; }
 
   /// Finds the state half a step after `time`. `closure` needs its halo.
   void predict(const Field& closure, double time, double dt);
@@ -49,6 +59,8 @@ class FluidStep {
   void add_rate(const Field& primitive, const Field& potential, double time, double weight);
   void find_closure_rate(const Field& closure, const Field& primitive);
   void make_stage(double rate_time, double closure_time, Field& primitive);
+  void constrain(const Cell& cell, double time, Conserved& conserved) const;
+  double hold_temperature(double dt) const;
   void set_primitive(const Conserved& conserved, const Cell& cell, Field& primitive);
   void solve(const Field& density, Field& potential);
   void refresh();
@@ -57,6 +69,8 @@ class FluidStep {
   Field& conserved_;
   Field& potential_;
   FluidForces& forces_;
+  FluidForces::Held held_;
+  const Field* friction_ = nullptr;
   Timers& timers_;
   Field now_;
   Field midpoint_;

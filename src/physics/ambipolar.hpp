@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 #include "physics/field_model.hpp"
 
 namespace devia {
@@ -10,10 +8,11 @@ namespace devia {
 /// potential, no energy and no frequency. Each method finds it from its own balance of momentum.
 class AmbipolarField final : public FieldModel {
  public:
+  /// Collective. Throws InputError if the deck starts with a current.
+  AmbipolarField(const Config& config, const Grid& grid);
+
   bool is_ambipolar() const override { return true; }
-  void solve(const Field& /*density*/, Field& potential) override {
-    std::fill_n(potential[0], potential.grid().padded_size(), 0.0);
-  }
+  void solve(const Field& density, Field& potential) override;
   double energy_density(const Field& /*potential*/, std::ptrdiff_t /*at*/) const override { return 0; }
   double plasma_frequency(double /*density*/) const override { return 0; }
 };

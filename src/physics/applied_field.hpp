@@ -1,9 +1,10 @@
 #pragma once
 
 #include <array>
-#include <string>
 #include <vector>
 
+#include "physics/formula.hpp"
+#include "physics/scales.hpp"
 #include "physics/term.hpp"
 
 namespace devia {
@@ -24,30 +25,19 @@ class AppliedField final : public Term {
   void check() const override;
 
  private:
-  /// One component in one cell: its mean, and its change across the cell along each axis.
-  struct Linear {
-    double mean = 0;
-    Vec3 change{};
-  };
   /// All cells at one time.
   struct Instant {
     double time = NAN;
-    std::vector<std::array<Linear, 3>> cells;
+    std::vector<std::array<Formula::Linear, 3>> cells;
   };
 
-  double value(int component, const Vec3& position, double time);
-  Linear in_cell(int component, const Cell& cell, double time);
   const Instant& at(double time);
-  void survey();
 
   const Config& config_;
   const Grid& grid_;
+  std::array<Formula, 3> components_;
+  DriveScales scales_;
   std::array<Instant, 2> instants_;  // the last two: a step asks twice for its middle and for its end
-  double frequency_ = 0;             ///< at which it changes
-  double transit_rate_ = 0;          ///< one over the time in which it takes a particle at rest across a cell
-  double gradient_ = 0;              ///< the steepest
-  double last_active_ = 0;           ///< the time from which its gradient is negligible
-  std::string fault_;
 };
 
 }  // namespace devia

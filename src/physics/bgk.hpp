@@ -2,6 +2,7 @@
 
 #include "devia/collisions/bgk.hpp"
 #include "physics/collision_term.hpp"
+#include "velocity/gyration.hpp"
 
 namespace devia {
 
@@ -12,7 +13,7 @@ class BgkTerm final : public CollisionTerm {
 
   CollisionTraits traits() const override { return {.absorption_rate = frequency_}; }
   double rate(const Maxwellian& /*m*/) const override { return frequency_; }
-  std::array<double, 2> relaxation_times(const Maxwellian& m) override;
+  std::array<double, 2> relaxation_times(const Medium& medium, const Maxwellian& m) override;
   void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
   void collide_signed(Particles& particles, Particles& coarse, const Job& job, double dt, Random& random,
                       Laps& laps, Outcome& outcome) override;
@@ -20,9 +21,12 @@ class BgkTerm final : public CollisionTerm {
   double collide_markers(const MarkerCell& cell, double dt, Random& random) override;
 
  private:
+  void gyrate(Particles& particles, const LowMoments& moments, const Job& job, double dt, Relaxation& expected);
+
   double frequency_;
   BgkScheme scheme_;
   Basis basis_{shapes[0]};
+  Gyration gyration_;
   double dt_ = 0;  ///< that `step_` was made for
   Bgk step_{BgkScheme::exponential, 0};
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "devia/collisions/signed_collisions.hpp"
 #include "markers/marker_cell.hpp"
@@ -17,21 +18,34 @@ struct CollisionTraits {
   double viscous_step = 2;      ///< collision times in a step of `pic`, beyond which its viscosity is wrong
 };
 
-/// Q, which keeps mass, momentum and energy, and so leaves the fluid alone. There is always exactly one.
+/// Q between electrons, which keeps mass, momentum and energy. There is always exactly one.
 class CollisionTerm : public Term {
  public:
-  using Job = SignedCollisions::Job;
-  using Outcome = SignedCollisions::Outcome;
+  struct Job : SignedCollisions::Job {
+    Medium medium{};
+    Vec3 momentum{};  ///< ρu/√T at the step's start, if there are ions to take it
+    std::optional<Vec3> impulse{};  ///< what all but the ions and B add to it; no value if it is held
+    bool is_alone = false;          ///< the box is uneven, so that the cell must find its own kernel
+    bool is_cold = false;           ///< faster electrons than its own may arrive
+  };
+  struct Outcome : SignedCollisions::Outcome {
+    Vec3 friction{};       ///< the momentum that the ions gave, over √T
+    bool redrawn = false;  ///< the particles were dropped, and the source stands for them too
+  };
 
   virtual CollisionTraits traits() const = 0;
 
   /// One over the collision time.
   virtual double rate(const Maxwellian& m) const = 0;
 
-  /// The steady stress and heat flux for a unit drive.
-  virtual std::array<double, 2> relaxation_times(const Maxwellian& m) = 0;
+  /// The same in a medium, with the ions' share.
+  virtual double rate_in(const Medium& /*medium*/, const Maxwellian& m) const { return rate(m); }
+
+  /// The steady stress and heat flux for a unit drive, were there no magnetic field.
+  virtual std::array<double, 2> relaxation_times(const Medium& medium, const Maxwellian& m) = 0;
 
   /// The moments of f_d, and its signed particles: solves for the first over `dt`, and collides the second.
+  /// The ions and B of the medium are stiff too, so they join in.
   virtual void collide_signed(Particles& particles, Particles& coarse, const Job& job, double dt,
                               Random& random, Laps& laps, Outcome& outcome) = 0;
 

@@ -13,6 +13,10 @@ namespace devia {
 Formula::Formula(const Config& config, std::string key, Expression expression, Sign sign)
     : config_(&config), key_(std::move(key)), expression_(std::move(expression)), sign_(sign) {}
 
+std::array<Formula, 3> Formula::vector(const Config& config, const std::string& stem, const std::array<Expression, 3>& parts) {
+  return {Formula(config, stem + "_x", parts[0]), Formula(config, stem + "_y", parts[1]), Formula(config, stem + "_z", parts[2])};
+}
+
 double Formula::at(const Vec3& position, double time) const {
   const double value = expression_(position, time);
   const bool right_sign = sign_ == Sign::any || value > 0 || (sign_ == Sign::not_negative && value == 0);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "physics/formula.hpp"
+#include "physics/scales.hpp"
 #include "physics/term.hpp"
 
 namespace devia {
@@ -16,6 +17,10 @@ class Heating final : public Term {
 
   double add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) override;
   double heating(const Cell& cell, double time) const override;
+  double act_on_whole(const WholeCell& whole, Random& random) const override;
+  void note(const Cell& cell, const Maxwellian& m, double time, Peaks& peaks) const override;
+  void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
+  double coming_shear(double time, double response_rate) const override;
   void check() const override { power_.check(); }
   void blame(const Index3& cell, double from, double to) const override;
 
@@ -23,6 +28,7 @@ class Heating final : public Term {
   const Config& config_;
   const Grid& grid_;
   Formula power_;
+  DriveScales scales_;
 };
 
 }  // namespace devia

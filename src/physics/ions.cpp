@@ -5,6 +5,7 @@
 #include "core/exact_sum.hpp"
 #include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
+#include "particles/turning.hpp"
 #include "physics/formula.hpp"
 
 namespace devia {
@@ -29,7 +30,7 @@ double mean_of(const std::vector<double>& values, const Grid& grid) {
 }  // namespace
 
 Ions::Ions(const Config& config, const Grid& grid)
-    : charges_(grid.cells().size()), densities_(grid.cells().size()) {
+    : coefficient_(scatter_in(config) ? config.collisions.coefficient : 0), charges_(grid.cells().size()), densities_(grid.cells().size()) {
   using Sign = Formula::Sign;
   if (config.ions.charge)
     add_means({config, "ions.charge", *config.ions.charge, Sign::positive}, grid, charges_);
@@ -54,6 +55,18 @@ Ions::Ions(const Config& config, const Grid& grid)
 void Ions::describe(const Cell& cell, Medium& medium) const {
   medium.charge = charges_[cell.local];
   medium.ion_density = densities_[cell.local];
+}
+
+double Ions::act_on_whole(const WholeCell& whole, Random& random) const {
+  const Medium& medium = whole.medium;
+  const double strength = coefficient_ * medium.coulomb_ratio * medium.charge * medium.ion_density;
+  deflect(whole.particles, std::cbrt(strength * whole.dt / 2), random);
+  return 0;
+}
+
+void Ions::note(const Cell& cell, const Maxwellian& m, double /*time*/, Peaks& peaks) const {
+  if (coefficient_ > 0 && densities_[cell.local] > 0)
+    peaks.ion_drift = std::max(peaks.ion_drift, std::sqrt(dot(m.velocity, m.velocity) / m.temperature));
 }
 
 }  // namespace devia

@@ -11,6 +11,9 @@ namespace devia {
 class Ions final : public Term {
  public:
   static bool is_in(const Config& config) { return config.ions.charge || config.ions.density; }
+  static bool scatter_in(const Config& config) {
+    return config.ions.charge && config.collisions.model == CollisionModel::landau && config.collisions.coefficient > 0;
+  }
 
   /// Collective. Throws InputError for values that it cannot use, or unless the box is neutral.
   Ions(const Config& config, const Grid& grid);
@@ -19,8 +22,11 @@ class Ions final : public Term {
   const std::vector<double>& densities() const { return densities_; }
 
   void describe(const Cell& cell, Medium& medium) const override;
+  double act_on_whole(const WholeCell& whole, Random& random) const override;
+  void note(const Cell& cell, const Maxwellian& m, double time, Peaks& peaks) const override;
 
  private:
+  double coefficient_;  ///< A, or 0 if they do not scatter
   std::vector<double> charges_;
   std::vector<double> densities_;
 };

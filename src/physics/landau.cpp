@@ -5,32 +5,36 @@
 
 #include "devia/collisions/binary.hpp"
 #include "devia/collisions/landau_operator.hpp"
+#include "physics/landau_limits.hpp"
 
 namespace devia {
 namespace {
 
 /// The longest sub-step of a binary kernel, in collision times. Its bias is in proportion.
-constexpr double signed_substep = 0.0625;
 constexpr double whole_substep = 0.25;
 /// After this many sub-steps a cell is Maxwellian.
 constexpr double most_substeps = 256;
-
-/// In thermal speeds.
-constexpr double fast_speed = 5;
-
-/// Q(f_d, f_d) is a quarter of |m|/ρ against the linear terms, so below this it is left out.
-constexpr double negligible_departure = 0.005;
 
 }  // namespace
 
 double LandauTerm::rate(const Maxwellian& m) const { return landau_rate(coefficient_, m); }
 
-std::array<double, 2> LandauTerm::relaxation_times(const Maxwellian& m) {
+double LandauTerm::rate_in(const Medium& medium, const Maxwellian& m) const {
+  return rate(m) * medium.coulomb_ratio * (1 + medium.ion_strength(m.density));
+}
+
+std::array<double, 2> LandauTerm::relaxation_times(const Medium& medium, const Maxwellian& m) {
+  const double own_rate = rate(m) * medium.coulomb_ratio;
+  if (const double ions = medium.ion_strength(m.density); ions > 0) {
+    if (!transport_) transport_.emplace(kernel_, beams_);
+    const auto [stress, heat_flux] = transport_->response_times(ions);
+    return {stress / own_rate, heat_flux / own_rate};
+  }
   if (!relaxation_) {
     const LandauMoments& equations = equations_for(std::numeric_limits<std::size_t>::max(), false);
     relaxation_ = {equations.stress_time(), equations.heat_flux_time()};
   }
-  return {(*relaxation_)[0] / rate(m), (*relaxation_)[1] / rate(m)};
+  return {(*relaxation_)[0] / own_rate, (*relaxation_)[1] / own_rate};
 }
 
 void LandauTerm::limit_step(const Peaks& peaks, Method method, StepLimits& limits) const {
@@ -38,15 +42,20 @@ void LandauTerm::limit_step(const Peaks& peaks, Method method, StepLimits& limit
     limits.prefer(2 / peaks.collision_rate);  // free flight between collision steps adds a viscosity p Δt/2
   } else if (method == Method::markers) {
     limits.prefer(0.5 / peaks.collision_rate);
-  } else {
-    limits.keep_accurate(0.25 / peaks.relaxation_rate);  // Q(f_d, f_d) is explicit
+  } else if (beams_ || !peaks.is_uneven()) {
+    // Q(f_d, f_d) is explicit. In an uneven box the hardest cell is steady, and owes its departure to the tail.
+    limits.keep_accurate(0.25 / peaks.relaxation_rate);
   }
 }
 
 void LandauTerm::collide_signed(Particles& particles, Particles& coarse, const Job& job, double dt,
                                 Random& random, Laps& laps, Outcome& outcome) {
   const Maxwellian& m = job.maxwellian;
-  const double tau = rate(m) * dt;
+  const double tau = rate(m) * job.medium.coulomb_ratio * dt;
+  if (job.medium.charge > 0 || job.medium.is_magnetised() || (job.is_alone && !beams_ && coarse.empty())) {
+    if (!transport_) transport_.emplace(kernel_, beams_);
+    return transport_->collide(particles, coarse, job, dt, tau, random, laps, outcome);
+  }
   const double scattering = std::min(tau, LandauMoments::longest_scatter);
   Relaxation& expected = outcome.expected;
   LandauMoments& equations = equations_for(particles.size(), !coarse.empty());
@@ -59,9 +68,7 @@ void LandauTerm::collide_signed(Particles& particles, Particles& coarse, const J
   equations.basis().measure(particles, m, job.density, moments, near ? HUGE_VAL : fast_speed);
   const LowMoments fast = near ? LowMoments{} : excess_of(particles, job, equations.basis().low(moments));
   laps.finished(Phase::moments);
-  // With few particles, a larger Q(f_d, f_d) is lost in the noise too.
-  const double negligible =
-      std::max(negligible_departure, 1 / std::sqrt(1 + static_cast<double>(particles.size())));
+  const double negligible = negligible_departure(particles.size());
   equations.relax(moments, {tau, m.density, coarse.empty() ? negligible : HUGE_VAL, job.carry, job.drive},
                   expected);
 
@@ -69,8 +76,7 @@ void LandauTerm::collide_signed(Particles& particles, Particles& coarse, const J
     if (!langevin_) langevin_.emplace();
     langevin_->scatter(particles, m, scattering, random);
   } else {
-    const BinaryCollisions binary{kernel_, scattering * m.temperature * m.thermal_speed(),
-                                  static_cast<int>(std::ceil(scattering / signed_substep))};
+    const BinaryCollisions binary = signed_binary(kernel_, m, scattering);
     binary.scatter(particles, coarse, random);
     binary.collide(coarse, random);
   }
@@ -88,7 +94,7 @@ void LandauTerm::collide_signed(Particles& particles, Particles& coarse, const J
 
 /// Few particles resolve few modes; a plasma far enough from M to need partners has more.
 LandauMoments& LandauTerm::equations_for(std::size_t count, bool with_partners) {
-  const std::size_t shape = count < 400 ? 1 : (with_partners && count >= 2000 ? 3 : 2);
+  const std::size_t shape = count < fewest_for_all_modes ? 1 : (with_partners && count >= 2000 ? 3 : 2);
   if (!equations_[shape]) equations_[shape] = std::make_unique<LandauMoments>(shapes[shape]);
   return *equations_[shape];
 }
@@ -111,7 +117,7 @@ double LandauTerm::collide_markers(const MarkerCell& cell, double dt, Random& ra
   Modes moments;
   equations.basis().measure(cell.markers, m, cell.density, moments, fast_speed);
   Relaxation expected;
-  equations.relax(moments, {tau, m.density, negligible_departure, {}, {}}, expected);
+  equations.relax(moments, {tau, m.density, least_departure, {}, {}}, expected);
 
   if (!langevin_) langevin_.emplace();
   cell.weigh_volumes(-1);

@@ -6,6 +6,7 @@
 #include "devia/collisions/landau_moments.hpp"
 #include "devia/collisions/langevin.hpp"
 #include "physics/collision_term.hpp"
+#include "physics/transport.hpp"
 
 namespace devia {
 
@@ -19,7 +20,8 @@ class LandauTerm final : public CollisionTerm {
     return {.smooths = true, .takes_partners = true, .decay_share = 0.15, .viscous_step = 8};
   }
   double rate(const Maxwellian& m) const override;
-  std::array<double, 2> relaxation_times(const Maxwellian& m) override;
+  double rate_in(const Medium& medium, const Maxwellian& m) const override;
+  std::array<double, 2> relaxation_times(const Medium& medium, const Maxwellian& m) override;
   void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
   /// Scatters off `coarse`, or off M itself if that is empty.
   void collide_signed(Particles& particles, Particles& coarse, const Job& job, double dt, Random& random,
@@ -35,6 +37,7 @@ class LandauTerm final : public CollisionTerm {
   bool beams_;
   // Each of these is made when it is first needed.
   std::optional<Langevin> langevin_;
+  std::optional<TransportStep> transport_;
   std::array<std::unique_ptr<LandauMoments>, shapes.size()> equations_;
   std::optional<std::array<double, 2>> relaxation_;  // in collision times
 };

@@ -13,14 +13,21 @@ class MagneticField final : public Term {
  public:
   static bool is_in(const Config& config);
 
-  /// `config` must outlive it.
-  explicit MagneticField(const Config& config);
+  /// Both must outlive it.
+  MagneticField(const Config& config, const Grid& grid);
 
-  void describe(const Cell& cell, Medium& medium) const override;
+  void describe(const Cell& cell, Medium& medium) const override { medium.magnetic = cells_[cell.local]; }
+  double add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) override;
+  double act_on_whole(const WholeCell& whole, Random& random) const override;
+  void note(const Cell& cell, const Maxwellian& m, double time, Peaks& peaks) const override;
+  void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
   void check() const override;
 
  private:
-  std::vector<Formula> components_;
+  const Grid& grid_;
+  bool turns_drift_;
+  std::array<Formula, 3> components_;
+  std::vector<Vec3> cells_;
 };
 
 }  // namespace devia

@@ -12,6 +12,14 @@ struct Medium {
   Vec3 magnetic{};           ///< the cyclotron frequency, eB/m
 
   bool is_magnetised() const { return magnetic != Vec3{}; }
+  /// Z n_b/ρ: how much faster than the other electrons the ions deflect a fast one.
+  double ion_strength(double density) const { return charge * ion_density / density; }
+  /// By which B turns a velocity in this time, anticlockwise.
+  Vec3 turn(double time) const { return {magnetic[0] * time, magnetic[1] * time, magnetic[2] * time}; }
 };
+
+constexpr Vec3 cross(const Vec3& a, const Vec3& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
 
 }  // namespace devia

@@ -5,6 +5,7 @@
 #include "physics/ambipolar.hpp"
 #include "physics/applied_field.hpp"
 #include "physics/bgk.hpp"
+#include "physics/coulomb_log.hpp"
 #include "physics/heating.hpp"
 #include "physics/ions.hpp"
 #include "physics/landau.hpp"
@@ -21,7 +22,7 @@ std::unique_ptr<CollisionTerm> make_collisions(const Config::Collisions& setting
 }
 
 Physics::Physics(const Config& config, const Grid& grid)
-    : grid_(grid), collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
+    : grid_(grid), held_{config.field.model == FieldEquation::ambipolar, config.source.hold_temperature}, collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
   if (const std::string why = refusal(config, config.run.method); !why.empty()) throw InputError(why);
   std::vector<double> background;
   if (Ions::is_in(config)) {
@@ -29,11 +30,12 @@ Physics::Physics(const Config& config, const Grid& grid)
     if (config.ions.density) background = ions->densities();
     outside_.push_back(std::move(ions));
   }
+  if (const auto& ratio = config.collisions.coulomb_log_ratio) outside_.push_back(std::make_unique<CoulombLog>(config, *ratio));
   if (AppliedField::is_in(config)) outside_.push_back(std::make_unique<AppliedField>(config, grid));
-  if (MagneticField::is_in(config)) outside_.push_back(std::make_unique<MagneticField>(config));
+  if (MagneticField::is_in(config)) outside_.push_back(std::make_unique<MagneticField>(config, grid));
   if (Heating::is_in(config)) outside_.push_back(std::make_unique<Heating>(config, grid));
   if (config.field.model == FieldEquation::ambipolar) {
-    field_ = std::make_unique<AmbipolarField>();
+    field_ = std::make_unique<AmbipolarField>(config, grid);
   } else {
     field_ = std::make_unique<PoissonField>(grid, config.field, std::move(background));
   }
@@ -53,6 +55,16 @@ double Physics::add_fluid_rates(const Field& primitive, double time, double weig
 
 void Physics::add_impulse(const Cell& cell, double time, double duration, Impulse& impulse) {
   for (const auto& term : outside_) term->add_impulse(cell, time, duration, impulse);
+}
+
+double Physics::act_on_whole(const WholeCell& whole, Random& random) const {
+  double energy = 0;
+  for (const auto& term : outside_) energy += term->act_on_whole(whole, random);
+  return energy;
+}
+
+void Physics::note(const Cell& cell, const Maxwellian& m, double time, Peaks& peaks) const {
+  for (const auto& term : outside_) term->note(cell, m, time, peaks);
 }
 
 double Physics::heating(const Cell& cell, double time) const {

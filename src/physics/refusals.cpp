@@ -12,10 +12,19 @@ std::string refusal(const Config& config, Method method) {
   const auto refuse = [&](const char* key, const char* what) {
     return fmt::format("{}: run.method = {} cannot take {}", config.where(key), name_of(method), what);
   };
-  if (config.field.model == FieldEquation::ambipolar) return refuse("field.model", "an ambipolar field");
-  if (config.ions.charge) return refuse("ions.charge", "ions that scatter");
-  if (MagneticField::is_in(config)) return refuse("field.magnetic_z", "a magnetic field");
-  if (Heating::is_in(config) && method != Method::hdp) return refuse("source.heating", "heating");
+  const bool ambipolar = config.field.model == FieldEquation::ambipolar;
+  if (ambipolar && method != Method::hdp) return refuse("field.model", "an ambipolar field");
+  if (config.source.hold_temperature && !ambipolar)
+    return refuse("source.hold_temperature", "a held temperature, unless the field is ambipolar");
+  if (method == Method::hdp && MagneticField::is_in(config) && config.collisions.model == CollisionModel::bgk &&
+      config.collisions.bgk_scheme != BgkScheme::exponential) {
+    return refuse("collisions.bgk_scheme", "a magnetic field with any scheme but the exponential one");
+  }
+  if (method == Method::markers) {
+    if (config.ions.charge) return refuse("ions.charge", "ions that scatter");
+    if (MagneticField::is_in(config)) return refuse("field.magnetic_z", "a magnetic field");
+    if (Heating::is_in(config)) return refuse("source.heating", "heating");
+  }
   return "";
 }
 

@@ -12,11 +12,13 @@ void SignedCollisions::set_step(double dt) { dt_ = dt; }
 
 void SignedCollisions::collide(Particles& particles, Particles& coarse, const Job& job, Random& random,
                                Laps& laps, Outcome& outcome) {
-  term_->collide_signed(particles, coarse, job, dt_, random, laps, outcome);
+  CollisionTerm::Outcome whole;
+  term_->collide_signed(particles, coarse, {job}, dt_, random, laps, whole);
+  outcome = whole;
 }
 
 std::array<double, 2> SignedCollisions::relaxation_times(const Maxwellian& maxwellian) const {
-  return term_->relaxation_times(maxwellian);
+  return term_->relaxation_times({}, maxwellian);
 }
 
 }  // namespace devia

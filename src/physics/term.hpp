@@ -1,11 +1,23 @@
 #pragma once
 
+#include "devia/core/random.hpp"
+#include "devia/fluid/maxwellian.hpp"
 #include "devia/grid/field.hpp"
 #include "devia/particles/push.hpp"
 #include "physics/medium.hpp"
 #include "physics/peaks.hpp"
 
 namespace devia {
+
+/// One step of one cell, whose particles sample all of f.
+struct WholeCell {
+  const Cell& cell;
+  const Medium& medium;
+  Particles& particles;
+  double density;  ///< that one of them adds
+  double time;     ///< at the step's start
+  double dt;
+};
 
 /// One term of the kinetic equation. It overrides what it has to say, and is silent on the rest. A term lives
 /// on one grid, sees only this rank's cells, and keeps nothing that a checkpoint would need.
@@ -33,7 +45,12 @@ class Term {
   virtual void add_impulse(const Cell& /*cell*/, double /*time*/, double /*duration*/, Impulse& /*impulse*/) {
   }
 
-  /// The step.
+  /// Particles that sample all of f, in the middle of a kick. Does what is no acceleration, and returns the
+  /// energy that it gave to a unit of volume: NaN if they had too little to lose.
+  virtual double act_on_whole(const WholeCell& /*whole*/, Random& /*random*/) const { return 0; }
+
+  /// The step. Raises the peaks that it needs for that, given the Maxwellian of one cell.
+  virtual void note(const Cell& /*cell*/, const Maxwellian& /*m*/, double /*time*/, Peaks& /*peaks*/) const {}
   virtual void limit_step(const Peaks& /*peaks*/, Method /*method*/, StepLimits& /*limits*/) const {}
 
   /// The size of f_d. About the steepest gradient of u that it will drive from `time` on, in a plasma that

@@ -7,10 +7,23 @@
 #include "control/constants.hpp"
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
-#include "devia/particles/weighting.hpp"
+#include "physics/ions.hpp"
+#include "core/knob.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {
+namespace {
+
+/// The share of a drift's change that belongs to its middle, where a step decays by e^(−x). It is bounded, as a
+/// step of whole gyrations would leave it undetermined.
+Gyration::Complex share_ahead(Gyration::Complex x) {
+  if (std::abs(x) < 1e-3) return 0.5 - x / 12.0;
+  const Gyration::Complex left = std::exp(-x);
+  const Gyration::Complex share = 1.0 / x - left / (1.0 - left);
+  return share / std::max(1.0, std::abs(share));
+}
+
+}  // namespace
 
 Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
     : config_(config),
@@ -19,7 +32,9 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
       state_(state),
       timers_(timers),
       fluid_(state.fluid, state.potential, physics, timers),
-      population_(config, state, fluid_.now(), sampler_),
+      ohm_(config, physics, state, fluid_),
+      sampler_(Ions::scatter_in(config) ? Sampler(KNOB("WIDE", control::wide_proposals)) : Sampler()),
+      population_(config, physics, state, fluid_.now(), sampler_),
       migration_(grid_, {&state.particles, &state.coarse}),
       next_emission_(closure_field(grid_)),
       settled_(closure_field(grid_)) {
@@ -32,7 +47,7 @@ Census::Events Hdp::step(const control::Stride& stride, const control::Situation
   Census::Events events;
   prepare_particles(now, dt, events);
   fluid_.predict(state_.closure, now.clock.time, dt);
-  advance_cells(dt, events);
+  advance_cells(now, dt, events);
 
   const auto scope = timers_.scope(Phase::migration);
   migration_.send();
@@ -53,13 +68,13 @@ void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Ev
   drift_to_midpoint(migration_, state_.clock, dt);
 }
 
-void Hdp::advance_cells(double dt, Census::Events& events) {
+void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events& events) {
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
     prefetch_after(state_.particles, cell.local);
     try {
-      advance_cell(cell, dt, laps);
+      advance_cell(now, cell, dt, laps);
     } catch (const std::length_error&) {  // a source that is not finite, or beyond all bounds
       events.bad_cell = std::min(events.bad_cell, cell.number);
     }
@@ -72,27 +87,31 @@ void Hdp::advance_cells(double dt, Census::Events& events) {
 }
 
 /// The velocities' whole step in one cell, while it is in cache.
-void Hdp::advance_cell(const Cell& cell, double dt, Laps& laps) {
+void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps) {
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
   Particles& particles = state_.particles[cell.local];
   Particles& coarse = state_.coarse[cell.local];
   const Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
   CollisionTerm& collisions = physics_.collisions();
-  Impulse half_kick = linear_impulse(fluid_.midpoint_potential(), cell.at, dt / 2);
-  physics_.add_impulse(cell, state_.clock.time + dt / 2, dt / 2, half_kick);
+  const Impulse half_kick = ohm_.half_kick(cell, state_.clock.time, dt);
 
   kick(particles, half_kick);
   kick(coarse, half_kick);
   laps.finished(Phase::push);
 
-  CollisionTerm::Job job{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
-                         moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)};
+  CollisionTerm::Job job{{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
+                         moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)}, physics_.medium(cell)};
   for (double& moment : job.drive) moment *= dt;
+  job.is_alone = now.census.peaks.is_uneven();
+  job.is_cold = now.census.peaks.temperature > control::hot_neighbour * m.temperature;
+  ohm_.brief(cell, dt, job);
   CollisionTerm::Outcome outcome;
   collisions.collide_signed(particles, coarse, job, dt, random, laps, outcome);
   write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
   write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
-  if (collisions.traits().smooths) state_.smoothing[0][cell.at] += collisions.rate(m) * dt;
+  ohm_.note(cell, dt, outcome);
+  if (collisions.traits().smooths && !outcome.redrawn)
+    state_.smoothing[0][cell.at] += smoothing_of(now, physics_.collision_rate(cell, m) * dt, dt);
 
   add_sources(cell, job, dt, outcome, random);
   laps.finished(Phase::sampling);
@@ -161,7 +180,10 @@ void Hdp::share_closure() {
 }
 
 void Hdp::observe(Observables& observables) {
+  const bool ambipolar = physics_.field().is_ambipolar();
+  if (ambipolar && !stepped_) fluid_.predict(state_.closure, state_.clock.time, 0);  // for the stress's force
   for (const Cell& cell : grid_.cells()) {
+    if (ambipolar) write(ohm_.own_field(cell), observables.electric_field, cell.at);
     record(read_primitive(fluid_.now(), cell.at), closure_now(cell), cell.at, observables);
   }
 }
@@ -169,7 +191,7 @@ void Hdp::observe(Observables& observables) {
 /// The particles have drifted half a step past the clock, so this goes back between their moments now and
 /// those before the drift. The weights are exact for a linear relaxation: ½ and ½ without collisions, and
 /// Navier–Stokes at the clock's time when they are stiff.
-Closure Hdp::closure_now(const Cell& cell) const {
+Closure Hdp::closure_now(const Cell& cell) {
   const Maxwellian m = read_primitive(fluid_.now(), cell.at);
   LowMoments moments =
       measure_low(state_.particles[cell.local], m, state_.clock.weight / config_.grid.cell_volume());
@@ -178,24 +200,32 @@ Closure Hdp::closure_now(const Cell& cell) const {
   if (!stepped_) return closure;
 
   const double dt = state_.clock.dt;
-  const Vec3 force = gradient(grid_, fluid_.midpoint_potential()[0] + cell.at);
-  Impulse outside{};
-  physics_.add_impulse(cell, state_.clock.time - dt / 2, dt / 2, outside);
+  const Impulse half_kick = ohm_.half_kick(cell, state_.clock.time - dt, dt);
   Vec3 shift{};
-  for (int a = 0; a < 3; ++a)
-    shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - force[a] * dt / 2 - outside[a][0];
+  for (int a = 0; a < 3; ++a) shift[a] = m.velocity[a] - fluid_.midpoint()[1 + a][cell.at] - half_kick[a][0];
   Closure settled = read_closure(settled_, cell.at);
   settled.shift_frame(shift);
   const Closure drive_now = drive(fluid_.now(), cell.at);
   const Closure drive_then = drive(fluid_.midpoint(), cell.at);
-  const auto times = physics_.collisions().relaxation_times(m);
+  Closure drifted;
+  Closure driven;
   for (int c = 0; c < closure_modes; ++c) {
-    const double x = dt / times[c < 5 ? 0 : 1];
-    const double ahead = x < 1e-3 ? 0.5 - x / 12 : 1 / x - 1 / std::expm1(x);
-    const double lag = x < 1e-3 ? dt / 6 : dt * (1 - 2 * ahead) / x;
-    closure.values[c] = settled.values[c] + ahead * (closure.values[c] - settled.values[c]) +
-                        lag * (drive_now.values[c] - drive_then.values[c]);
+    drifted.values[c] = closure.values[c] - settled.values[c];
+    driven.values[c] = dt * (drive_now.values[c] - drive_then.values[c]);
   }
+
+  const Medium& medium = physics_.medium(cell);
+  const auto times = physics_.collisions().relaxation_times(medium, m);
+  gyration_.set(medium.turn(dt));
+  const auto exponent = [&](int l, double angle) { return Gyration::Complex(dt / times[l == 2 ? 0 : 1], -angle); };
+  const LowMoments ahead = gyration_.apply(moments_of(drifted, 1), [&](int l, double angle) { return share_ahead(exponent(l, angle)); });
+  LowMoments change = gyration_.apply(moments_of(driven, 1), [&](int l, double angle) {
+    const Gyration::Complex x = exponent(l, angle);
+    return std::abs(x) < 1e-3 ? 1.0 / 6 : (1.0 - 2.0 * share_ahead(x)) / x;
+  });
+  for (std::size_t k = 0; k < change.size(); ++k) change[k] += ahead[k];
+  closure = closure_of(change, 1);
+  for (int c = 0; c < closure_modes; ++c) closure.values[c] += settled.values[c];
   return closure;
 }
 

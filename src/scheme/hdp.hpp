@@ -1,8 +1,10 @@
 #pragma once
 
 #include "fluid/fluid_step.hpp"
+#include "scheme/ohms_law.hpp"
 #include "scheme/population.hpp"
 #include "scheme/scheme.hpp"
+#include "velocity/gyration.hpp"
 
 namespace devia {
 
@@ -18,13 +20,13 @@ class Hdp final : public Scheme {
 
  private:
   void prepare_particles(const control::Situation& now, double dt, Census::Events& events);
-  void advance_cells(double dt, Census::Events& events);
-  void advance_cell(const Cell& cell, double dt, Laps& laps);
+  void advance_cells(const control::Situation& now, double dt, Census::Events& events);
+  void advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps);
   void add_sources(const Cell& cell, const CollisionTerm::Job& job, double dt,
                    CollisionTerm::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
   void share_closure();
-  Closure closure_now(const Cell& cell) const;
+  Closure closure_now(const Cell& cell);
 
   const Config& config_;
   Physics& physics_;
@@ -32,11 +34,13 @@ class Hdp final : public Scheme {
   State& state_;
   Timers& timers_;
   FluidStep fluid_;
+  OhmsLaw ohm_;
   Sampler sampler_;
   PopulationControl population_;
   Migration migration_;
   Field next_emission_;
   Field settled_;          ///< stress and heat flux after the collisions, before the drift
+  Gyration gyration_;
   double step_share_ = 1;  ///< this step over the natural one
   bool stepped_ = false;
 };

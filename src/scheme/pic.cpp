@@ -28,7 +28,8 @@ Pic::Pic(const Config& config, Physics& physics, State& state, Timers& timers)
 Census::Events Pic::step(const control::Stride& stride, const control::Situation& /*now*/) {
   const auto scope = timers_.scope(Phase::migration);
   if (drift_to_midpoint(migration_, state_.clock, stride.dt)) solve_field();
-  const double supplied = advance_cells(stride);
+  Census::Events events{.counted = true};
+  advance_cells(stride, events);
   migration_.send();
   migration_.deliver();
 
@@ -39,22 +40,20 @@ Census::Events Pic::step(const control::Stride& stride, const control::Situation
   for (std::size_t at = 0; at < grid_.padded_size(); ++at)
     phi[at] = (phi[at] + leading_potential_[0][at]) / 2;
   stepped_ = true;
-  return {.counted = true, .supplied_energy = supplied};
+  return events;
 }
 
-/// Returns the energy that came from outside.
-double Pic::advance_cells(const control::Stride& stride) {
-  double supplied = 0;
+void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
     prefetch_after(state_.particles, cell.local);
     Particles& particles = state_.particles[cell.local];
     Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
-    supplied += add_outside_impulse(physics_, state_, cell, stride.dt, half_kick);
+    events.supplied_energy += add_outside_impulse(physics_, state_, cell, stride.dt, half_kick);
     kick(particles, half_kick);
     laps.finished(Phase::push);
-    collide(cell, stride.dt);
+    collide(cell, stride.dt, events);
     laps.finished(Phase::collisions);
     kick(particles, half_kick);
     laps.finished(Phase::push);
@@ -70,14 +69,22 @@ double Pic::advance_cells(const control::Stride& stride) {
     migration_.drift(cell, stride.dt);
     laps.finished(Phase::migration);
   }
-  return supplied;
 }
 
-void Pic::collide(const Cell& cell, double dt) {
+/// Collisions, and whatever else the terms do between the two halves of the kick.
+void Pic::collide(const Cell& cell, double dt, Census::Events& events) {
   const Maxwellian m = maxwellian_of(read<5>(state_.fluid, cell.at));
-  if (!(m.temperature > 0) || physics_.collisions().rate(m) == 0) return;
+  const bool collides = m.temperature > 0 && physics_.collisions().rate(m) > 0;
+  if (!collides && !physics_.is_driven()) return;
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
-  physics_.collisions().collide_whole(state_.particles[cell.local], m, dt, random);
+  const WholeCell whole{cell, physics_.medium(cell), state_.particles[cell.local], density_, state_.clock.time, dt};
+  if (collides) physics_.collisions().collide_whole(whole.particles, m, whole.medium.coulomb_ratio * dt, random);
+  const double heat = physics_.act_on_whole(whole, random);
+  if (std::isfinite(heat)) {
+    events.supplied_energy += heat * config_.grid.cell_volume();
+  } else {
+    events.bad_cell = std::min(events.bad_cell, cell.number);
+  }
 }
 
 void Pic::solve_field() {

@@ -17,8 +17,8 @@ class Pic final : public Scheme {
   NoisePower noise() override;
 
  private:
-  double advance_cells(const control::Stride& stride);
-  void collide(const Cell& cell, double dt);
+  void advance_cells(const control::Stride& stride, Census::Events& events);
+  void collide(const Cell& cell, double dt, Census::Events& events);
   void solve_field();
   void measure(const Cell& cell, Conserved& conserved, Closure& closure) const;
 

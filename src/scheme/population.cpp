@@ -9,11 +9,29 @@
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/resampling/renewal.hpp"
+#include "core/knob.hpp"
+#include "particles/tail.hpp"
+#include "physics/ions.hpp"
 
 namespace devia {
 
 using control::Situation;
 using control::Trigger;
+
+namespace {
+
+/// Streaming makes fine structure in the velocities along the box. Ions and B turn it into the others.
+std::array<bool, 3> fine_axes(const Config& config) {
+  const auto& magnetic = config.field.magnetic;
+  std::array<bool, 3> fine{};
+  for (int a = 0; a < 3; ++a) {
+    fine[a] = resolves(config.grid, a) || Ions::scatter_in(config) || !magnetic[(a + 1) % 3].is_zero() ||
+              !magnetic[(a + 2) % 3].is_zero();
+  }
+  return fine;
+}
+
+}  // namespace
 
 Slopes slopes_of(const Field& closure, std::ptrdiff_t at, double temperature, double factor) {
   const Grid& grid = closure.grid();
@@ -28,13 +46,15 @@ Slopes slopes_of(const Field& closure, std::ptrdiff_t at, double temperature, do
   return slopes;
 }
 
-PopulationControl::PopulationControl(const Config& config, State& state, const Field& primitive,
+PopulationControl::PopulationControl(const Config& config, const Physics& physics, State& state, const Field& primitive,
                                      const Sampler& sampler)
     : config_(config),
+      physics_(physics),
       grid_(primitive.grid()),
       state_(state),
       primitive_(primitive),
-      resampler_(config.resampling, config.grid, sampler) {}
+      resampler_(config.resampling, config.grid.dimensions, fine_axes(config), sampler),
+ tail_(config.grid.dimensions) {}
 
 void PopulationControl::apply(const Situation& now, double dt, Census::Events& events) {
   Clock& clock = state_.clock;
@@ -47,7 +67,7 @@ void PopulationControl::apply(const Situation& now, double dt, Census::Events& e
     std::ranges::for_each(state_.particles, &Particles::trim);  // while the counts are at their highest
   }
   if (trigger != Trigger::none || gain != 1) {
-    for (const Cell& cell : grid_.cells()) resample(now, cell, trigger, gain, events);
+    for (const Cell& cell : grid_.cells()) resample(now, cell, trigger, gain, dt, events);
     clock.weight /= gain;
     clock.resampled_count = static_cast<Count>(static_cast<double>(clock.resampled_count) * gain);
   }
@@ -68,17 +88,19 @@ double PopulationControl::signed_share(const Cell& cell) const {
          (primitive_[0][cell.at] * config_.grid.cell_volume());
 }
 
-void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger trigger, double gain,
+void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger trigger, double gain, double dt,
                                  Census::Events& events) {
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
   double& smoothing = state_.smoothing[0][cell.at];
   const bool smoothed = trigger == Trigger::smoothed && control::is_smoothed(smoothing);
-  const double chance = resampling_chance(now, trigger, smoothing, signed_share(cell));
+  const Maxwellian m = read_primitive(primitive_, cell.at);
+  const bool waits = carries_heat(now) && !smoothed && trigger != Trigger::short_of_partners &&
+                     smooths_soon(now, physics_.collision_rate(cell, m), dt);
+  const double chance = waits ? 0 : resampling_chance(now, trigger, smoothing, signed_share(cell));
   const bool chosen = trigger == Trigger::smoothed && !smoothed ? random.uniform() < chance : chance > 0;
   if (!chosen && gain == 1) return;
   Particles& particles = state_.particles[cell.local];
   prefetch_after(state_.particles, cell.local);
-  const Maxwellian m = read_primitive(primitive_, cell.at);
   const double density = state_.clock.weight / config_.grid.cell_volume();
   const LowMoments before = measure_low(particles, m, density);
   if (chosen) {
@@ -89,7 +111,13 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
     }
     const Resampler::Job job{m,        slopes_of(state_.closure, cell.at, hottest, 1),        density, gain,
                              smoothed, state_.clock.since_resampling > control::steps_between};
+    const bool spares = smoothed && carries_heat(now);
+    if (spares) split_tail(particles, m, KNOB("SPARE", control::spared_speed), KNOB("HALF", control::half_spared_speed), random, tail_);
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;
+    if (spares) {
+      multiply(tail_, gain, random);
+      particles.append(tail_);
+    }
     ++events.resampled_cells;
     if (smoothed || config_.resampling.basis != ResamplingBasis::automatic) smoothing = 0;
   } else {

@@ -2,6 +2,7 @@
 
 #include "control/resampling.hpp"
 #include "devia/resampling/resampler.hpp"
+#include "physics/physics.hpp"
 
 namespace devia {
 
@@ -10,23 +11,25 @@ namespace devia {
 class PopulationControl {
  public:
   /// All arguments must outlive it. `primitive` is the fluid's ρ, u and T at the state's time.
-  PopulationControl(const Config& config, State& state, const Field& primitive, const Sampler& sampler);
+  PopulationControl(const Config& config, const Physics& physics, State& state, const Field& primitive, const Sampler& sampler);
 
   /// Collective. Needs the closure's halo.
   void apply(const control::Situation& now, double dt, Census::Events& events);
 
  private:
-  void resample(const control::Situation& now, const Cell& cell, control::Trigger trigger, double gain,
+  void resample(const control::Situation& now, const Cell& cell, control::Trigger trigger, double gain, double dt,
                 Census::Events& events);
   double signed_share(const Cell& cell) const;
   bool must_renew(const control::Situation& now, control::Trigger trigger, double dt) const;
   void renew_partners(double weight);
 
   const Config& config_;
+  const Physics& physics_;
   const Grid& grid_;
   State& state_;
   const Field& primitive_;
   Resampler resampler_;
+  Particles tail_;
 };
 
 /// How the stress and heat flux modes of a Field of closures change across a cell, times `factor`.

@@ -23,7 +23,7 @@ NoisePower shot_noise(const Config& config, const Physics& physics, const State&
   for (const Cell& cell : grid.cells()) {
     const Maxwellian m = maxwellian_of(read<5>(state.fluid, cell.at));
     if (!(m.temperature > 0)) continue;
-    const double decay_rate = collisions.rate(m) * collisions.traits().decay_share;
+    const double decay_rate = physics.collision_rate(cell, m) * collisions.traits().decay_share;
     const auto count = static_cast<double>(state.particles[cell.local].size());
     // A quiet start is lost to collisions. Signed particles that do not outlive a step leave little trace.
     double share = quiet ? 1 - (1 - control::quiet_power) * std::exp(-decay_rate * clock.time) : 1;

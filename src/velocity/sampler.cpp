@@ -162,7 +162,7 @@ HWY_EXPORT(emit_run);
 constexpr double proposals_per_norm = 1.6;
 
 /// Speeds are proposed as c² exp(−c²/2θ) with this θ: wider than M, as a polynomial times M is.
-constexpr double proposal_variance = 1.9;
+constexpr double usual_variance = 1.9;
 
 /// The coefficients of c_x² − c_z², c_y² − c_z², c_x c_y, c_x c_z, c_y c_z and c_i (c² − 5).
 std::array<float, closure_modes> slope_polynomial(const LowMoments& m, double scale) {
@@ -177,7 +177,9 @@ std::array<float, closure_modes> slope_polynomial(const LowMoments& m, double sc
 
 }  // namespace
 
-Sampler::Sampler() {
+Sampler::Sampler() : Sampler(usual_variance) {}
+
+Sampler::Sampler(double proposal_variance) {
   const double width = std::sqrt(proposal_variance);
   const auto ratio = [&](double unit_square) { return std::exp((1 - proposal_variance) * unit_square / 2); };
   // A run may start anywhere and wrap around, so the first vector stands again at the end.

@@ -31,6 +31,8 @@ class Sampler {
   };
 
   Sampler();
+  /// Proposes from a Maxwellian this many times as hot as M. The fastest have 3.84 times its thermal speed.
+  explicit Sampler(double proposal_variance);
 
   /// Appends to `particles`; `density` is what one of them adds to the cell.
   void emit(const Basis& basis, const Modes& modes, const Slopes& slopes, const Maxwellian& frame,
