@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "devia/collisions/landau_operator.hpp"
-#include "velocity/monomials.hpp"
 
 namespace devia {
 namespace {
@@ -180,13 +179,19 @@ Vec3 TransportMoments::relax(const Modes& particles, const Step& step, const Gyr
     test[l] = &known.test[l];
   }
   for (Modes* modes : {&old, &start, &source}) turn.align(shape, *modes);
-  with_shape(shape, [&](auto k) {
-    using Linear = Solution<shapes[k].radial>;
-    if (step.scattering) Linear(shape.max_l, test, *step.scattering, turn.angle()).add(&old, nullptr, scattered, nullptr);
+  const auto solve = [&](auto radial) {
+    using Linear = Solution<radial>;
+    if (step.scattering)
+      Linear(shape.max_l, test, *step.scattering, turn.angle()).add(&old, nullptr, scattered, nullptr);
     const Linear linear(shape.max_l, whole, step.tau, turn.angle());
     linear.add(&start, &source, end, &mean);
     if (quadratic_source(mean, step, source)) linear.add(nullptr, &source, end, &mean);
-  });
+  };
+  if (shape.radial == 3) {
+    solve(std::integral_constant<int, 3>{});
+  } else {
+    solve(std::integral_constant<int, 5>{});
+  }
   for (Modes* modes : {&end, &mean, &scattered}) turn.restore(shape, *modes);
 
   Vec3 friction{};

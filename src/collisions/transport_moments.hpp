@@ -12,25 +12,27 @@
 namespace devia {
 
 /// LandauMoments, among ions and in a magnetic field. The three matrices are added, and their sum is solved
-/// exactly over a step of any length: the collisions' by its eigenvectors in speed, the turn's by its orders m.
+/// exactly over a step of any length: the collisions' by its eigenvectors in speed, the turn's by its orders
+/// m.
 ///
 /// Ions couple the heat flux to the electrons' whole momentum, which the fluid holds. So the first mode of
 /// l = 1 stands for that momentum while the step is solved, and f_d ends with the one that it had.
 class TransportMoments {
  public:
   struct Step {
-    double tau;           ///< in the electrons' own collision times
+    double tau;                        ///< in the electrons' own collision times
     std::optional<double> scattering;  ///< the part of it that the particles take, unless they are dropped
-    double ions;          ///< Z n_b/ρ
-    double density;       ///< of M
-    double linear_below;  ///< Q(m, m) is left out where |m|/ρ is below this
-    LowMoments carry;     ///< of f_d, beside the particles
-    LowMoments drive;     ///< the fluid's source, times Δt
-    Vec3 momentum;        ///< of M and these modes together, over √T
+    double ions;                       ///< Z n_b/ρ
+    double density;                    ///< of M
+    double linear_below;               ///< Q(m, m) is left out where |m|/ρ is below this
+    LowMoments carry;                  ///< of f_d, beside the particles
+    LowMoments drive;                  ///< the fluid's source, times Δt
+    Vec3 momentum;                     ///< of M and these modes together, over √T
     /// What all but the ions and B add to it in the step. Without a value, a field holds it as it is.
     std::optional<Vec3> impulse;
   };
 
+  /// With 3 or 5 radial functions, and l ≤ 3.
   explicit TransportMoments(Shape shape);
 
   const Basis& basis() const { return basis_; }

@@ -129,6 +129,7 @@ bool Simulation::Parts::try_step(double target, unsigned flags) {
   if (census.events.bad_cell == Census::no_cell) return true;
 
   physics->check();
+  physics->blame(census.events.bad_cell, before.time, clock.time);
   if (fluid_before) {
     clock = before;
     state->fluid = *fluid_before;
@@ -197,7 +198,7 @@ Observables Simulation::observe() {
   parts_->scheme->observe(observables);
   for (const Cell& cell : grid().cells()) {
     const Vec3 force = gradient(grid(), state().potential[0] + cell.at);
-    write<3>({0 - force[0], 0 - force[1], 0 - force[2]}, observables.electric_field, cell.at);
+    for (int a = 0; a < 3; ++a) observables.electric_field[a][cell.at] -= force[a];
   }
   tally_noise(observables, parts_->scheme->noise(), *parts_->state);
   return observables;
