@@ -10,9 +10,6 @@
 namespace devia {
 namespace {
 
-/// Bounds the basis at high speeds, as in LandauMoments.
-double kappa(Shape shape) { return shape.radial > 3 ? 14 : 60; }
-
 /// Q(m, m) is explicit, and comes from a series in |m|/ρ. It fades out beyond this.
 constexpr double largest_departure = 1;
 
@@ -113,7 +110,7 @@ class Solution {
 
 }  // namespace
 
-TransportMoments::TransportMoments(Shape shape) : basis_(shape, kappa(shape)) {
+TransportMoments::TransportMoments(Shape shape, double kappa) : basis_(shape, kappa) {
   for (int l = 0; l <= shape.max_l; ++l) {
     test_.push_back(test_particle_matrix(basis_, l));
     whole_.push_back(without_first(2 - l, sum_of(test_.back(), 1, field_particle_matrix(basis_, l))));

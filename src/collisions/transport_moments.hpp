@@ -33,7 +33,7 @@ class TransportMoments {
   };
 
   /// With 3 or 5 radial functions, and l ≤ 3.
-  explicit TransportMoments(Shape shape);
+  TransportMoments(Shape shape, double kappa);
 
   const Basis& basis() const { return basis_; }
 

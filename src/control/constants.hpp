@@ -86,12 +86,12 @@ constexpr int trim_interval = 16;
 // Heat flow: among ions, or in an uneven box
 
 /// Natural steps between resamplings of a cell, however often it collides.
-constexpr double fewest_steps_unsampled = 6;
+constexpr double fewest_steps_unsampled = 4;
 /// A cell may hold a foreign tail if another is this many times as hot.
 constexpr double hot_neighbour = 1.5;
 /// In thermal speeds. A projection spares all particles beyond the first, and half of those at the second.
-constexpr double spared_speed = 5.5;
-constexpr double half_spared_speed = 3.6;
+constexpr double spared_speed = 6;
+constexpr double half_spared_speed = 4.5;
 /// The variance of the sampler's proposals among ions, with which they reach 6.4 thermal speeds.
 constexpr double wide_proposals = 2.8;
 /// At this drift, in thermal speeds, a linear friction is 3 % too large.

@@ -37,7 +37,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   const double ions = ions_of(job);
   const Vec3 turn = job.medium.turn(dt);
   gyration_.set(turn);
-  TransportMoments& equations = equations_for(particles.size(), ions);
+  TransportMoments& equations = equations_for(particles.size(), ions, tau);
   const Basis& basis = equations.basis();
   const double cut = beams_ || !coarse.empty() || job.is_cold ? KNOB("CUT", fast_speed) : own_fast_speed;
   for (Particles* scratch : {&tail_, &spare_, &own_partners_}) {
@@ -80,7 +80,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   // Five radial functions miss how much faster ions turn the slow electrons than the fast. So the equations
   // correct the particles' stress and heat flux only as far as a step outlasts these.
   const double decays = partners.empty() && !beams_ ? tau / equations.response_times(ions)[1] : 0;
-  const double trust = decays / (decays + KNOB("TRUST", 0.3));
+  const double trust = decays / (decays + KNOB("TRUST", 0.05));
   outcome.noise = measure_low(particles, m, job.density);
   LowMoments handed{};
   for (std::size_t k = 0; k < handed.size(); ++k) {
@@ -101,11 +101,16 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   laps.finished(Phase::moments);
 }
 
-/// Few particles resolve few modes, but the conductivity among ions needs them all.
-TransportMoments& TransportStep::equations_for(std::size_t count, double ions) {
-  const std::size_t size = count < fewest_for_all_modes && ions == 0 ? 0 : 1;
-  if (!equations_[size]) equations_[size] = std::make_unique<TransportMoments>(shapes[1 + size]);
-  return *equations_[size];
+/// Few particles resolve few modes, but ions need them all. A small κ spends the radial functions on the slow
+/// electrons, which decide the friction; a large one on the fast, which decide the conductivity. The first
+/// serves while a step is short enough for the particles to resolve the fast ones themselves.
+TransportMoments& TransportStep::equations_for(std::size_t count, double ions, double tau) {
+  constexpr std::array<double, 4> kappas{60, 1, 4, 14};
+  constexpr std::array<double, 2> next_from{2, 10};  // collision times of both kinds in a step
+  std::size_t k = count < fewest_for_all_modes ? 0 : 3;
+  if (ions > 0) k = 1 + (std::ranges::upper_bound(next_from, tau * (1 + ions)) - next_from.begin());
+  if (!equations_[k]) equations_[k] = std::make_unique<TransportMoments>(shapes[k == 0 ? 1 : 2], kappas[k]);
+  return *equations_[k];
 }
 
 /// The coarse particles, or else some that are drawn for this step, if the bulk is far from M.

@@ -27,7 +27,9 @@ class TransportStep {
                Laps& laps, Outcome& outcome);
 
   /// The steady stress and heat flux for a unit drive, in collision times. `ions` is Z n_b/ρ.
-  std::array<double, 2> response_times(double ions) { return equations_for(0, ions).response_times(ions); }
+  std::array<double, 2> response_times(double ions) {
+    return equations_for(0, ions, HUGE_VAL).response_times(ions);
+  }
 
  private:
   /// The tail's moments, and the momentum that the ions give it.
@@ -36,7 +38,7 @@ class TransportStep {
     Vec3 friction{};
   };
 
-  TransportMoments& equations_for(std::size_t count, double ions);
+  TransportMoments& equations_for(std::size_t count, double ions, double tau);
   Particles& partners_for(const Particles& bulk, Particles& coarse, const Job& job, const LowMoments& moments,
                           Random& random);
   void scatter(Particles& particles, Particles& partners, const Job& job, double tau, Random& random) const;
@@ -47,7 +49,7 @@ class TransportStep {
   bool beams_;
   Langevin langevin_;
   Gyration gyration_;
-  std::array<std::unique_ptr<TransportMoments>, 2> equations_;  // each made when it is first needed
+  std::array<std::unique_ptr<TransportMoments>, 4> equations_;  // each made when it is first needed
   Particles tail_{1};  // these three take the streams of the first cell
   Particles spare_{1};
   Particles own_partners_{1};

@@ -5,17 +5,18 @@
 #include <stdexcept>
 
 #include "control/constants.hpp"
+#include "core/knob.hpp"
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
 #include "physics/ions.hpp"
-#include "core/knob.hpp"
+#include "scheme/denoise.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {
 namespace {
 
-/// The share of a drift's change that belongs to its middle, where a step decays by e^(−x). It is bounded, as a
-/// step of whole gyrations would leave it undetermined.
+/// The share of a drift's change that belongs to its middle, where a step decays by e^(−x). It is bounded, as
+/// a step of whole gyrations would leave it undetermined.
 Gyration::Complex share_ahead(Gyration::Complex x) {
   if (std::abs(x) < 1e-3) return 0.5 - x / 12.0;
   const Gyration::Complex left = std::exp(-x);
@@ -99,8 +100,10 @@ void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double d
   kick(coarse, half_kick);
   laps.finished(Phase::push);
 
-  CollisionTerm::Job job{{m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
-                         moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)}, physics_.medium(cell)};
+  CollisionTerm::Job job{
+      {m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
+       moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)},
+      physics_.medium(cell)};
   for (double& moment : job.drive) moment *= dt;
   job.is_alone = now.census.peaks.is_uneven();
   job.is_cold = now.census.peaks.temperature > control::hot_neighbour * m.temperature;
@@ -186,6 +189,19 @@ void Hdp::observe(Observables& observables) {
     if (ambipolar) write(ohm_.own_field(cell), observables.electric_field, cell.at);
     record(read_primitive(fluid_.now(), cell.at), closure_now(cell), cell.at, observables);
   }
+  if (stepped_ && Ions::scatter_in(config_)) denoise_heat_flux(observables.heat_flux);
+}
+
+/// Among ions a few fast particles carry the heat flux. The fluid does not feel their ripple from cell to
+/// cell, and so the output is spared it too. Where a step outlasts the heat flux, it has none.
+void Hdp::denoise_heat_flux(Field& heat_flux) {
+  std::vector<double> shares;
+  for (const Cell& cell : grid_.cells()) {
+    const Maxwellian m = read_primitive(fluid_.now(), cell.at);
+    const double life = physics_.collisions().relaxation_times(physics_.medium(cell), m)[1];
+    shares.push_back(1 / (1 + square(state_.clock.dt / (3 * life))));
+  }
+  denoise(heat_flux, shares);
 }
 
 /// The particles have drifted half a step past the clock, so this goes back between their moments now and
@@ -217,8 +233,11 @@ Closure Hdp::closure_now(const Cell& cell) {
   const Medium& medium = physics_.medium(cell);
   const auto times = physics_.collisions().relaxation_times(medium, m);
   gyration_.set(medium.turn(dt));
-  const auto exponent = [&](int l, double angle) { return Gyration::Complex(dt / times[l == 2 ? 0 : 1], -angle); };
-  const LowMoments ahead = gyration_.apply(moments_of(drifted, 1), [&](int l, double angle) { return share_ahead(exponent(l, angle)); });
+  const auto exponent = [&](int l, double angle) {
+    return Gyration::Complex(dt / times[l == 2 ? 0 : 1], -angle);
+  };
+  const LowMoments ahead = gyration_.apply(
+      moments_of(drifted, 1), [&](int l, double angle) { return share_ahead(exponent(l, angle)); });
   LowMoments change = gyration_.apply(moments_of(driven, 1), [&](int l, double angle) {
     const Gyration::Complex x = exponent(l, angle);
     return std::abs(x) < 1e-3 ? 1.0 / 6 : (1.0 - 2.0 * share_ahead(x)) / x;

@@ -26,6 +26,7 @@ class Hdp final : public Scheme {
                    CollisionTerm::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
   void share_closure();
+  void denoise_heat_flux(Field& heat_flux);
   Closure closure_now(const Cell& cell);
 
   const Config& config_;
@@ -39,7 +40,7 @@ class Hdp final : public Scheme {
   PopulationControl population_;
   Migration migration_;
   Field next_emission_;
-  Field settled_;          ///< stress and heat flux after the collisions, before the drift
+  Field settled_;  ///< stress and heat flux after the collisions, before the drift
   Gyration gyration_;
   double step_share_ = 1;  ///< this step over the natural one
   bool stepped_ = false;
