@@ -14,6 +14,8 @@ namespace {
 
 /// In thermal speeds. Where nothing hotter is about, the modes reach as far as new particles do.
 constexpr double own_fast_speed = 7;
+/// Elsewhere a hotter place's electrons soon outnumber M's.
+constexpr double foreign_speed = 4.3;
 
 /// A step of this many collision times leaves no trace of the bulk's particles, so they are drawn afresh.
 constexpr double forgetting_time = 16;
@@ -37,9 +39,11 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   const double ions = ions_of(job);
   const Vec3 turn = job.medium.turn(dt);
   gyration_.set(turn);
-  TransportMoments& equations = equations_for(particles.size(), ions, tau);
+  TransportMoments& equations = equations_for(particles.size(), ions, tau, job.impulse && !job.is_cold);
   const Basis& basis = equations.basis();
-  const double cut = beams_ || !coarse.empty() || job.is_cold ? KNOB("CUT", fast_speed) : own_fast_speed;
+  const double cut = beams_ || !coarse.empty() ? fast_speed
+                     : job.is_cold             ? KNOB("CUT", foreign_speed)
+                                               : own_fast_speed;
   for (Particles* scratch : {&tail_, &spare_, &own_partners_}) {
     if (scratch->dimensions() != particles.dimensions()) *scratch = Particles(particles.dimensions());
   }
@@ -103,12 +107,14 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
 
 /// Few particles resolve few modes, but ions need them all. A small κ spends the radial functions on the slow
 /// electrons, which decide the friction; a large one on the fast, which decide the conductivity. The first
-/// serves while a step is short enough for the particles to resolve the fast ones themselves.
-TransportMoments& TransportStep::equations_for(std::size_t count, double ions, double tau) {
-  constexpr std::array<double, 4> kappas{60, 1, 4, 14};
+/// serves while a step is short enough for the particles to resolve the fast ones themselves. It is
+/// smallest if `slow_first`: with a current, and without a foreign tail.
+TransportMoments& TransportStep::equations_for(std::size_t count, double ions, double tau, bool slow_first) {
+  const std::array<double, 4> kappas{60, KNOB("K1", 1), KNOB("K2", 4), 14};
   constexpr std::array<double, 2> next_from{2, 10};  // collision times of both kinds in a step
   std::size_t k = count < fewest_for_all_modes ? 0 : 3;
   if (ions > 0) k = 1 + (std::ranges::upper_bound(next_from, tau * (1 + ions)) - next_from.begin());
+  if (ions > 0 && !slow_first) k = std::min(k + 1, kappas.size() - 1);
   if (!equations_[k]) equations_[k] = std::make_unique<TransportMoments>(shapes[k == 0 ? 1 : 2], kappas[k]);
   return *equations_[k];
 }

@@ -28,7 +28,7 @@ class TransportStep {
 
   /// The steady stress and heat flux for a unit drive, in collision times. `ions` is Z n_b/ρ.
   std::array<double, 2> response_times(double ions) {
-    return equations_for(0, ions, HUGE_VAL).response_times(ions);
+    return equations_for(0, ions, HUGE_VAL, false).response_times(ions);
   }
 
  private:
@@ -38,7 +38,7 @@ class TransportStep {
     Vec3 friction{};
   };
 
-  TransportMoments& equations_for(std::size_t count, double ions, double tau);
+  TransportMoments& equations_for(std::size_t count, double ions, double tau, bool slow_first);
   Particles& partners_for(const Particles& bulk, Particles& coarse, const Job& job, const LowMoments& moments,
                           Random& random);
   void scatter(Particles& particles, Particles& partners, const Job& job, double tau, Random& random) const;
