@@ -17,5 +17,7 @@ std::vector<Advice> advise(const Situation& now, const Totals& first);
 
 /// The warning that a run's noise deserves, or nothing.
 std::string noise_warning(const Config& config, const Noise& noise);
+/// Likewise for the truncation error of `harmonics`.
+std::string truncation_warning(const Noise& error);
 
 }  // namespace devia::control

@@ -12,6 +12,7 @@
 #include "devia/core/parallel.hpp"
 #include "devia/deck/limits.hpp"
 #include "devia/scheme/simulation.hpp"
+#include "harmonics/resolution.hpp"
 #include "io/files.hpp"
 #include "run/recorder.hpp"
 #include "run/schedule.hpp"
@@ -26,6 +27,11 @@ std::string cells_text(const Box& box) {
   std::string text = std::to_string(box.cells[0]);
   for (int a = 1; a < box.dimensions; ++a) text += fmt::format(" x {}", box.cells[a]);
   return text;
+}
+
+std::string truncation_text(const State& state) {
+  const harmonics::Resolution resolution = harmonics::Resolution::from(state.parameters);
+  return fmt::format("truncation error, with degree {} on {} speeds,", resolution.degree, resolution.speeds);
 }
 
 void require_few_enough_steps(const Config& config, double step) {
@@ -111,8 +117,10 @@ class Job {
     for (const std::string& warning : needs.warnings) console_.warn(warning);
     console_.say(fmt::format("# time step: at most {:.6g} at the start, so {:.0f} steps or more", needs.step,
                              std::ceil(config.time.end / needs.step)));
+    if (needs.method != Method::harmonics) {
     console_.say(fmt::format("# particles: about {:.3g}, of weight {:.3g} at the start", needs.particles,
                              needs.weight));
+}
     console_.say(fmt::format("# memory estimate: {} on all ranks together", bytes_text(needs.bytes)));
     if (!start.checkpoint) return;
     console_.say(fmt::format("# restart: from step {}, t = {:g}", start.checkpoint->clock().step,
@@ -218,10 +226,13 @@ class Job {
   Outcome conclude(const Simulation& simulation, Recorder& recorder, unsigned flags) {
     const Clock& clock = simulation.state().clock;
     const Noise noise = simulation.noise();
-    console_.say(fmt::format("The estimated noise is {:.2g} % of E and {:.2g} % of the heat flux.",
+    const bool truncates = clock.method == Method::harmonics;
+    console_.say(fmt::format("The estimated {} is {:.2g} % of E and {:.2g} % of the heat flux.",
+                             truncates ? truncation_text(simulation.state()) : "noise",
                              100 * noise.electric_field, 100 * noise.heat_flux));
-    if (const std::string warning = control::noise_warning(simulation.config(), noise); !warning.empty())
-      console_.warn(warning);
+    const std::string warning =
+        truncates ? control::truncation_warning(noise) : control::noise_warning(simulation.config(), noise);
+    if (!warning.empty()) console_.warn(warning);
     if (flags == 0) {
       recorder.write_summary("finished");
       console_.say(fmt::format("Finished at step {}, in {}. The output is in {}", clock.step,
