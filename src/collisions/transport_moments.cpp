@@ -116,6 +116,16 @@ TransportMoments::TransportMoments(Shape shape, double kappa) : basis_(shape, ka
     whole_.push_back(without_first(2 - l, sum_of(test_.back(), 1, field_particle_matrix(basis_, l))));
     ions_.push_back(ion_matrix(basis_, l));
   }
+  deflection_ = symmetric_eigensystem(ions_[1], shape.radial);
+}
+
+Vec3 TransportMoments::deflected(const Modes& modes, double ion_time) const {
+  const auto row = deflection_.apply([&](double rate) { return std::expm1(rate * ion_time); })[0];
+  Vec3 change{};
+  for (int a = 0; a < 3; ++a) {
+    for (int n = 0; n < basis_.shape().radial; ++n) change[a] += row[n] * modes[basis_.low_index(1 + a) + n];
+  }
+  return change;
 }
 
 const TransportMoments::Operators& TransportMoments::operators(double ions) {

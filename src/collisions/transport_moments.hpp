@@ -40,6 +40,9 @@ class TransportMoments {
   /// Returns the momentum that the ions give, over √T.
   Vec3 relax(const Modes& particles, const Step& step, const Gyration& turn, Relaxation& result);
 
+  /// What the modes make of the momentum that ions alone give in `ion_time`: collision times, times Z n_b/ρ.
+  Vec3 deflected(const Modes& modes, double ion_time) const;
+
   /// The steady stress and heat flux for a unit drive, without a current or a turn, in collision times.
   std::array<double, 2> response_times(double ions);
 
@@ -56,6 +59,7 @@ class TransportMoments {
 
   Basis basis_;
   std::vector<SmallMatrix> test_, whole_, ions_;  // by l
+  Eigensystem deflection_;                        // of ions_[1]
   std::optional<SelfCollisions> self_;
   std::unordered_map<std::uint64_t, Operators> known_;
 };

@@ -45,9 +45,12 @@ void check_step(const Situation& now) {
   const auto given = now.config.time.step;
   if (!given || *given <= limits.stable * (1 + 1e-12)) return;
   // The limit is quoted low, so that it still holds when rounded.
-  throw InputError(fmt::format("{}: {:g} is unstable: {} allows at most {:.3g}; auto would take {:.3g}",
-                               now.config.where("time.step"), *given, limits.cause, 0.995 * limits.stable,
-                               accurate_step(now)));
+  const auto time = [&](double value, int digits) {
+    return now.config.units.text(Quantity::time, value, digits);
+  };
+  throw InputError(fmt::format("{}: {} is unstable: {} allows at most {}; auto would take {}",
+                               now.config.where("time.step"), time(*given, 6), limits.cause,
+                               time(0.995 * limits.stable, 3), time(accurate_step(now), 3)));
 }
 
 Stride next_stride(const Clock& clock, double target, double longest) {

@@ -23,12 +23,13 @@ void change_linearly(Particles& particles, const Vec3 centre, const std::array<V
 }
 
 /// (1 − cos θ)/2 = 1 − u^t for a uniform u, whose mean is right for t = tanh(s/2).
-void deflect_lanes(Particles& particles, double speed, Random& random) {
+Vec3 deflect_lanes(Particles& particles, double speed, Random& random) {
   constexpr std::array<float, 3> numerator{945, 105, 1};  // Padé's form of tanh(h)/h, in h²
   constexpr std::array<float, 3> denominator{945, 420, 15};
   const Streams<float> streams(particles);
   const Floats one = all(1.0F);
   RandomLanes dice(random);
+  Floats3 lost{hn::Zero(df), hn::Zero(df), hn::Zero(df)};
   for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
     Floats3 v = streams.velocity(i);
     for (Floats& part : v) part = hn::IfThenElseZero(before(end, i), part);
@@ -37,6 +38,8 @@ void deflect_lanes(Particles& particles, double speed, Random& random) {
     const Floats slowness = hn::Min(all(speed) * inverse, all(2.0F));
     const Floats h = all(0.5F) * slowness * slowness * slowness;
     const Floats t = hn::Min(h * polynomial(numerator, h * h) / polynomial(denominator, h * h), one);
+    const Floats mean_fall = streams.sign(i, before(end, i)) * (t + t) / (one + t);
+    for (int a = 0; a < 3; ++a) lost[a] = hn::MulAdd(mean_fall, v[a], lost[a]);
     const Floats half_fall = hn::Neg(hn::Expm1(df, t * hn::Log(df, dice.uniform())));
     const Floats across = all(2.0F) * length * hn::Sqrt(hn::Max(half_fall * (one - half_fall), all(0.0F)));
 
@@ -53,6 +56,7 @@ void deflect_lanes(Particles& particles, double speed, Random& random) {
     for (int a = 0; a < 3; ++a) v[a] += hn::NegMulAdd(half_fall + half_fall, v[a], sideways[a]);
     streams.set_velocity(i, v);
   }
+  return {-sum(lost[0]), -sum(lost[1]), -sum(lost[2])};
 }
 
 }  // namespace devia::HWY_NAMESPACE
@@ -80,8 +84,9 @@ void rotate(Particles& particles, const Vec3& centre, const Vec3& turn) {
   HWY_DYNAMIC_DISPATCH(change_linearly)(particles, centre, change);
 }
 
-void deflect(Particles& particles, double speed, Random& random) {
-  if (speed > 0 && !particles.empty()) HWY_DYNAMIC_DISPATCH(deflect_lanes)(particles, speed, random);
+Vec3 deflect(Particles& particles, double speed, Random& random) {
+  if (speed == 0 || particles.empty()) return {};
+  return HWY_DYNAMIC_DISPATCH(deflect_lanes)(particles, speed, random);
 }
 
 }  // namespace devia

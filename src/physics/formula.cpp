@@ -13,19 +13,26 @@ namespace devia {
 Formula::Formula(const Config& config, std::string key, Expression expression, Sign sign)
     : config_(&config), key_(std::move(key)), expression_(std::move(expression)), sign_(sign) {}
 
-std::array<Formula, 3> Formula::vector(const Config& config, const std::string& stem, const std::array<Expression, 3>& parts) {
-  return {Formula(config, stem + "_x", parts[0]), Formula(config, stem + "_y", parts[1]), Formula(config, stem + "_z", parts[2])};
+std::array<Formula, 3> Formula::vector(const Config& config, const std::string& stem,
+                                       const std::array<Expression, 3>& parts) {
+  return {Formula(config, stem + "_x", parts[0]), Formula(config, stem + "_y", parts[1]),
+          Formula(config, stem + "_z", parts[2])};
 }
 
 double Formula::at(const Vec3& position, double time) const {
   const double value = expression_(position, time);
   const bool right_sign = sign_ == Sign::any || value > 0 || (sign_ == Sign::not_negative && value == 0);
   if ((std::isfinite(value) && right_sign) || !fault_.empty()) return value;
-  fault_ = fmt::format("{}: must be {}, but is {} at t = {:.4g}", config_->where(key_),
-                       std::isfinite(value) ? "positive" : "finite",
-                       std::isnan(value) ? "NaN" : fmt::format("{:.4g}", value), time);
+  const Units& units = config_->units;
+  const char* found = std::isnan(value)   ? "NaN"
+                      : std::isinf(value) ? "infinite"
+                      : value < 0         ? "negative"
+                                          : "zero";
+  fault_ =
+      fmt::format("{}: must be {}, but is {} at t = {}", config_->where(key_),
+                  std::isfinite(value) ? "positive" : "finite", found, units.text(Quantity::time, time, 4));
   for (int a = 0; a < config_->grid.dimensions; ++a)
-    fault_ += fmt::format(", {} = {:.4g}", "xyz"[a], position[a]);
+    fault_ += fmt::format(", {} = {}", "xyz"[a], units.text(Quantity::length, position[a], 4));
   return value;
 }
 

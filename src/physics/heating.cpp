@@ -28,7 +28,9 @@ double acceleration(const Config& config, const Vec3& position, double power) {
 }  // namespace
 
 Heating::Heating(const Config& config, const Grid& grid)
-    : config_(config), grid_(grid), power_(config, "source.heating", config.source.heating),
+    : config_(config),
+      grid_(grid),
+      power_(config, "source.heating", config.source.heating),
       scales_(config, 1, [&](int /*component*/, const Vec3& position, double time) {
         return acceleration(config, position, power_.at(position, time));
       }) {}
@@ -63,7 +65,8 @@ double Heating::act_on_whole(const WholeCell& whole, Random& /*random*/) const {
 void Heating::note(const Cell& cell, const Maxwellian& m, double time, Peaks& peaks) const {
   double power = heating(cell, time);
   if (scales_.frequency > 0)
-    power = std::max(power, heating(cell, std::min(time + largest_phase / scales_.frequency, config_.time.end)));
+    power =
+        std::max(power, heating(cell, std::min(time + largest_phase / scales_.frequency, config_.time.end)));
   if (std::isfinite(power)) peaks.heating_rate = std::max(peaks.heating_rate, power / (1.5 * m.pressure()));
 }
 
@@ -81,10 +84,11 @@ void Heating::blame(const Index3& cell, double from, double to) const {
                                  power_.in_cell(cell, to).mean});
   if (!(power < 0)) return;
   throw RunError(fmt::format(
-      "{}: a power of {:.4g} cools cell ({}) below zero temperature between t = {:g} and {:g}. Cool it less, "
+      "{}: a power of {} cools cell ({}) below zero temperature between t = {} and {}. Cool it less, "
       "or end the run sooner",
-      config_.where("source.heating"), power,
-      fmt::join(cell.begin(), cell.begin() + grid_.dimensions(), ", "), from, to));
+      config_.where("source.heating"), config_.units.text(Quantity::heating, power, 4),
+      fmt::join(cell.begin(), cell.begin() + grid_.dimensions(), ", "),
+      config_.units.text(Quantity::time, from), config_.units.text(Quantity::time, to)));
 }
 
 }  // namespace devia

@@ -30,7 +30,9 @@ double mean_of(const std::vector<double>& values, const Grid& grid) {
 }  // namespace
 
 Ions::Ions(const Config& config, const Grid& grid)
-    : coefficient_(scatter_in(config) ? config.collisions.coefficient : 0), charges_(grid.cells().size()), densities_(grid.cells().size()) {
+    : coefficient_(scatter_in(config) ? config.collisions.coefficient : 0),
+      charges_(grid.cells().size()),
+      densities_(grid.cells().size()) {
   using Sign = Formula::Sign;
   if (config.ions.charge)
     add_means({config, "ions.charge", *config.ions.charge, Sign::positive}, grid, charges_);
@@ -46,9 +48,10 @@ Ions::Ions(const Config& config, const Grid& grid)
   const double ions = mean_of(densities_, grid);
   if (config.field.strength > 0 && std::abs(ions - electrons) > net_charge * electrons) {
     throw InputError(fmt::format(
-        "{}: the ions must neutralise the box, but their mean charge density is {:.6g}, and the electrons' "
-        "mean density is {:.6g}",
-        config.where("ions.density"), ions, electrons));
+        "{}: the ions must neutralise the box, but their mean charge density is {}, and the electrons' "
+        "mean density is {}",
+        config.where("ions.density"), config.units.text(Quantity::density, ions),
+        config.units.text(Quantity::density, electrons)));
   }
 }
 

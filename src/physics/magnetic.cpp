@@ -39,8 +39,8 @@ void MagneticField::note(const Cell& cell, const Maxwellian& /*m*/, double /*tim
 }
 
 /// The moments of f_d turn exactly, so only a drift needs its gyration resolved: as well as a plasma wave.
-void MagneticField::limit_step(const Peaks& peaks, Method /*method*/, StepLimits& limits) const {
-  if (!turns_drift_) return;
+void MagneticField::limit_step(const Peaks& peaks, Method method, StepLimits& limits) const {
+  if (!turns_drift_ || method == Method::harmonics) return;
   limits.keep_stable(1 / peaks.gyro_frequency, "the cyclotron frequency");
   limits.keep_accurate(0.125 / peaks.gyro_frequency);
 }

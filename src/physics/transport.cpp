@@ -31,6 +31,21 @@ constexpr double fewest_partners = 64;
 /// Z n_b/ρ: the ions' rate of deflection over the electrons' own, for a fast electron.
 double ions_of(const CollisionTerm::Job& job) { return job.medium.ion_strength(job.maxwellian.density); }
 
+void add(const Vec3& vector, double factor, Vec3& to) {
+  for (int a = 0; a < 3; ++a) to[a] += factor * vector[a];
+}
+
+/// The mean of a vector over a turn.
+Vec3 mean_while_turning(Vec3 vector, const Vec3& turn) {
+  const double angle = std::sqrt(dot(turn, turn));
+  if (angle == 0) return vector;
+  const Gyration::Complex share = Decay({0, angle}).first;
+  const Vec3 ahead = cross(turn, vector);
+  add(ahead, share.imag() / angle, vector);
+  add(cross(turn, ahead), (1 - share.real()) / square(angle), vector);
+  return vector;
+}
+
 }  // namespace
 
 void TransportStep::collide(Particles& particles, Particles& coarse, const Job& job, double dt, double tau,
@@ -72,7 +87,11 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   outcome.friction = equations.relax(moments, step, gyration_, expected);
   laps.finished(Phase::moments);
 
-  scatter(particles, partners, job, scattering, random);
+  // The modes cannot hold 1/c³ at the slowest speeds, so the particles say what friction they have missed.
+  Vec3 missed = scatter(particles, partners, job, scattering, random);
+  if (!outcome.redrawn && ions > 0) add(equations.deflected(moments, ions * scattering), -1, missed);
+  add(tail.friction, 1, missed);
+  add(mean_while_turning(missed, turn), 1, outcome.friction);
   rotate(particles, m.velocity, turn);
   if (!coarse.empty()) {
     signed_binary(kernel_, m, scattering).collide(coarse, random);
@@ -100,7 +119,6 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
     }
   }
   basis.add_low(handed, expected.source);
-  for (int a = 0; a < 3; ++a) outcome.friction[a] += tail.friction[a];
   particles.append(tail_);
   laps.finished(Phase::moments);
 }
@@ -132,15 +150,18 @@ Particles& TransportStep::partners_for(const Particles& bulk, Particles& coarse,
   return own_partners_;
 }
 
-void TransportStep::scatter(Particles& particles, Particles& partners, const Job& job, double tau,
+Vec3 TransportStep::scatter(Particles& particles, Particles& partners, const Job& job, double tau,
                             Random& random) const {
-  if (particles.empty()) return;
+  if (particles.empty()) return {};
+  const Maxwellian& m = job.maxwellian;
+  Vec3 friction = deflect(particles, deflection_speed(m, ions_of(job) * tau), random);
+  for (double& part : friction) part *= job.density / m.thermal_speed();
   if (partners.empty()) {
-    langevin_.scatter(particles, job.maxwellian, tau, random);
+    langevin_.scatter(particles, m, tau, random);
   } else {
-    signed_binary(kernel_, job.maxwellian, tau).scatter(particles, partners, random);
+    signed_binary(kernel_, m, tau).scatter(particles, partners, random);
   }
-  deflect(particles, deflection_speed(job.maxwellian, ions_of(job) * tau), random);
+  return friction;
 }
 
 TransportStep::Tail TransportStep::collide_tail(Particles& partners, const Job& job, const Vec3& turn,
@@ -152,12 +173,12 @@ TransportStep::Tail TransportStep::collide_tail(Particles& partners, const Job& 
   if (redrawn) {  // those that fall into the bulk are forgotten with it
     const double rounds = std::ceil(tau / forgetting_time);
     for (int round = 0; round < rounds && round < longest_fall && !tail_.empty(); ++round) {
-      scatter(tail_, partners, job, tau / rounds, random);
+      add(scatter(tail_, partners, job, tau / rounds, random), 1, tail.friction);
       split_tail(tail_, m, cut, spare_);
       std::swap(tail_, spare_);
     }
   } else {
-    scatter(tail_, partners, job, std::min(tau, LandauMoments::longest_scatter), random);
+    tail.friction = scatter(tail_, partners, job, std::min(tau, LandauMoments::longest_scatter), random);
   }
   const LowMoments unturned = measure_low(tail_, m, job.density);
   rotate(tail_, m.velocity, turn);
@@ -175,8 +196,6 @@ TransportStep::Tail TransportStep::collide_tail(Particles& partners, const Job& 
   tail.mean = gyration_.apply(lasting, [](int /*l*/, double angle) { return Decay({0, angle}).first; });
   for (std::size_t k = 0; k < lasting.size(); ++k) tail.mean[k] += decaying[k];
   tail.end = gyration_.apply(unturned, [](int /*l*/, double angle) { return std::polar(1.0, angle); });
-  // A fast electron gives its momentum to the electrons as it would to ions of Z = 2.
-  for (int a = 0; a < 3; ++a) tail.friction[a] = ions / (ions + 2) * (unturned[1 + a] - tail.start[1 + a]);
   return tail;
 }
 

@@ -41,7 +41,8 @@ class TransportStep {
   TransportMoments& equations_for(std::size_t count, double ions, double tau, bool slow_first);
   Particles& partners_for(const Particles& bulk, Particles& coarse, const Job& job, const LowMoments& moments,
                           Random& random);
-  void scatter(Particles& particles, Particles& partners, const Job& job, double tau, Random& random) const;
+  /// Returns the momentum that the ions give them in the mean, over √T.
+  Vec3 scatter(Particles& particles, Particles& partners, const Job& job, double tau, Random& random) const;
   Tail collide_tail(Particles& partners, const Job& job, const Vec3& turn, double tau, double cut,
                     bool redrawn, Random& random);
 
