@@ -62,7 +62,7 @@ class Scouts::Scout {
     while (clock.time < target) {
       const Census census = take_census(config_, physics_, state_);
       const control::Situation now{config_, physics_.collisions().traits(), census, clock};
-      const control::Stride stride = next_stride(clock, target, longest_step(now));
+      const control::Stride stride = control::next_stride(clock, target, longest_step(now));
       if (scheme_->step(stride, now).bad_cell != Census::no_cell) throw RunError("a scout is lost");
       ++clock.step;
       clock.dt = stride.dt;
@@ -96,11 +96,13 @@ std::optional<NoisePower> Scouts::error_power(const State& state) {
     const Observables alike = alike_->follow(run, state.clock.time);
     const Observables higher = higher_->follow(run, state.clock.time);
     const Grid& grid = alike.density.grid();
-    const double share = static_cast<double>(state.fluid.grid().cells().size()) / static_cast<double>(grid.cells().size());
+    const double share =
+        static_cast<double>(state.fluid.grid().cells().size()) / static_cast<double>(grid.cells().size());
     NoisePower power;
     for (const Cell& cell : grid.cells()) {
       for (int a = 0; a < grid.dimensions(); ++a) {
-        power.electric_field += share * square(alike.electric_field[a][cell.at] - higher.electric_field[a][cell.at]);
+        power.electric_field +=
+            share * square(alike.electric_field[a][cell.at] - higher.electric_field[a][cell.at]);
         power.heat_flux += share * square(alike.heat_flux[a][cell.at] - higher.heat_flux[a][cell.at]);
       }
     }
