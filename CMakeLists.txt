@@ -11,6 +11,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 option(DEVIA_WERROR "Treat compiler warnings as errors" OFF)
 option(DEVIA_TESTS "Build the tests, if GoogleTest is found" ON)
 option(DEVIA_BENCHMARKS "Build the benchmarks" ON)
+option(DEVIA_UNITY "Compile each folder as one file" ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${DEVIA_WERROR}>:-Werror>)
 # Installed files find the libraries of a cluster's modules without LD_LIBRARY_PATH.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON CACHE BOOL "Keep the paths of linked libraries when installing")
@@ -20,10 +21,12 @@ set(DEVIA_SIMD_TARGETS "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
+include(cmake/Unity.cmake)
 
 # Devia's own programs link the library statically. Install.cmake makes a shared one of the same objects.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(devia_library STATIC ${sources})
+devia_unite(devia_library)
 add_library(devia::devia ALIAS devia_library)
 set_target_properties(devia_library PROPERTIES OUTPUT_NAME devia POSITION_INDEPENDENT_CODE ON)
 target_include_directories(devia_library PUBLIC include PRIVATE src)

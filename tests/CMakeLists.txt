@@ -44,6 +44,7 @@ foreach(folder core deck grid field fluid particles velocity collisions resampli
     continue()
   endif()
   add_executable(test_${folder} ${sources})
+  devia_unite(test_${folder})
   target_link_libraries(test_${folder} PRIVATE test_main)
   target_compile_options(test_${folder} PRIVATE $<$<CONFIG:Release>:-O1>)
   add_test(NAME ${folder} COMMAND test_${folder})

@@ -31,8 +31,10 @@ void merge(const Census& from, Census& to) {
   to.events.flags |= from.events.flags;
   to.closure_power += from.closure_power;
   using P = Peaks;
-  for (const auto peak : {&P::transport_rate, &P::density, &P::collision_rate, &P::departure,
-                          &P::relaxation_rate, &P::signed_share, &P::smoothing, &P::rank_cost, &P::temperature, &P::coldness, &P::collision_time, &P::heating_rate, &P::gyro_frequency, &P::ion_drift}) {
+  for (const auto peak :
+       {&P::transport_rate, &P::density, &P::collision_rate, &P::departure, &P::relaxation_rate,
+        &P::signed_share, &P::smoothing, &P::rank_cost, &P::temperature, &P::coldness, &P::collision_time,
+        &P::heating_rate, &P::gyro_frequency, &P::ion_drift}) {
     raise(to.peaks.*peak, from.peaks.*peak);
   }
 }

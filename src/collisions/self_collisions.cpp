@@ -9,7 +9,7 @@
 namespace devia {
 namespace {
 
-constexpr SpeedGrid grid{280};
+constexpr SpeedGrid speeds{280};
 
 /// A function of the speed, with its first two derivatives.
 struct Jet {
@@ -19,7 +19,7 @@ using Profile = std::vector<Jet>;
 
 /// From values on the grid, which behave as c^l at the origin. The last point has no weight to speak of.
 Profile differentiate(const std::vector<double>& f, int l) {
-  const double h = grid.spacing();
+  const double h = speeds.spacing();
   Profile profile(f.size() - 1);
   for (std::size_t i = 0; i < profile.size(); ++i) {
     const double below = i > 0 ? f[i - 1] : (l % 2 == 0 ? f[0] : -f[0]);
@@ -29,17 +29,17 @@ Profile differentiate(const std::vector<double>& f, int l) {
 }
 
 /// ∫ M ψ c_<^inner / c_>^outer, over the speeds of the grid.
-std::vector<double> shells(const std::vector<double>& psi, int inner, int outer) {
-  std::vector<double> result(grid.points);
+std::vector<double> shell_integral(const std::vector<double>& psi, int inner, int outer) {
+  std::vector<double> result(speeds.points);
   double sum = 0;
-  for (int i = 0; i < grid.points; ++i) {
-    sum += grid.weight(i) * psi[i] * std::pow(grid.speed(i), inner);
-    result[i] = sum / std::pow(grid.speed(i), outer);
+  for (int i = 0; i < speeds.points; ++i) {
+    sum += speeds.weight(i) * psi[i] * std::pow(speeds.speed(i), inner);
+    result[i] = sum / std::pow(speeds.speed(i), outer);
   }
   sum = 0;
-  for (int i = grid.points - 1; i >= 0; --i) {
-    result[i] += sum * std::pow(grid.speed(i), inner);
-    sum += grid.weight(i) * psi[i] / std::pow(grid.speed(i), outer);
+  for (int i = speeds.points - 1; i >= 0; --i) {
+    result[i] += sum * std::pow(speeds.speed(i), inner);
+    sum += speeds.weight(i) * psi[i] / std::pow(speeds.speed(i), outer);
   }
   return result;
 }
@@ -47,16 +47,16 @@ std::vector<double> shells(const std::vector<double>& psi, int inner, int outer)
 /// One radial function ψ, and Rosenbluth's potentials G = |c| ∗ Mψ and H = 1/|c| ∗ Mψ.
 struct Radial {
   Radial(const Basis& basis, int l, int n) : degree(l * (l + 1)) {
-    std::vector<double> values(grid.points);
-    for (int i = 0; i < grid.points; ++i) {
-      values[i] = basis.radial(l, grid.speed(i))[n];
-      weighted.push_back(values[i] * grid.weight(i));
+    std::vector<double> values(speeds.points);
+    for (int i = 0; i < speeds.points; ++i) {
+      values[i] = basis.radial(l, speeds.speed(i))[n];
+      weighted.push_back(values[i] * speeds.weight(i));
     }
     psi = differentiate(values, l);
-    std::vector<double> g = shells(values, l + 2, l + 1);
-    std::vector<double> h = shells(values, l, l + 1);
-    const std::vector<double> rest = shells(values, l, l - 1);
-    for (int i = 0; i < grid.points; ++i) {
+    std::vector<double> g = shell_integral(values, l + 2, l + 1);
+    std::vector<double> h = shell_integral(values, l, l + 1);
+    const std::vector<double> rest = shell_integral(values, l, l - 1);
+    for (int i = 0; i < speeds.points; ++i) {
       g[i] = (g[i] / (2 * l + 3) - rest[i] / (2 * l - 1)) / (2 * l + 1);
       h[i] /= 2 * l + 1;
     }
@@ -75,7 +75,7 @@ double collide(const Radial& result, const Radial& field, const Radial& test) {
   const double kappa = (result.degree + field.degree - test.degree) / 2;
   double total = 0;
   for (std::size_t i = 0; i < result.psi.size(); ++i) {
-    const double r = 1 / grid.speed(static_cast<int>(i));
+    const double r = 1 / speeds.speed(static_cast<int>(i));
     const Jet& a = result.psi[i];
     const Jet& g = field.g_potential[i];
     const Jet& h = field.h_potential[i];

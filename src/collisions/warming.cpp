@@ -51,7 +51,8 @@ void warm(Particles& particles, const Maxwellian& m, double gain) {
       stretch[bin] = std::pow(gain, std::min(wanted / stretch[bin], largest_stretch) / 2) - 1;
   }
   for (int a = 0; a < 3; ++a) {
-    for (std::size_t i = 0; i < count; ++i) v[a][i] += static_cast<float>(stretch[bin_of[i]]) * (v[a][i] - u[a]);
+    for (std::size_t i = 0; i < count; ++i)
+      v[a][i] += static_cast<float>(stretch[bin_of[i]]) * (v[a][i] - u[a]);
   }
   match_maxwellian(particles, {m.density, m.velocity, gain * m.temperature});
 }

@@ -65,9 +65,11 @@ std::vector<Advice> advise(const Situation& now, const Totals& first) {
                      clock.time)});
   }
   if (config.run.method == Method::hdp && now.census.peaks.ion_drift > largest_ion_drift) {
-    advice.push_back({"drift", fmt::format("at t = {:g} the electrons drift through the ions at {:.2g} thermal speeds, but hdp "
-                                           "takes their friction as linear in the drift. Try run.method = pic",
-                                           clock.time, now.census.peaks.ion_drift)});
+    advice.push_back(
+        {"drift",
+         fmt::format("at t = {:g} the electrons drift through the ions at {:.2g} thermal speeds, but hdp "
+                     "takes their friction as linear in the drift. Try run.method = pic",
+                     clock.time, now.census.peaks.ion_drift)});
   }
   const Totals& totals = now.census.totals;
   const double heat = std::max(internal_energy(first), internal_energy(totals));
@@ -100,7 +102,10 @@ std::string noise_warning(const Config& config, const Noise& noise) {
 
 std::string truncation_warning(const Noise& error) {
   if (!(error.heat_flux > large_truncation)) return "";
-  return fmt::format("higher degrees would change the heat flux by about {:.0f} %. Raise harmonics.degree, or try run.method = hdp", 100 * error.heat_flux);
+  return fmt::format(
+      "higher degrees would change the heat flux by about {:.0f} %. Raise harmonics.degree, or try "
+      "run.method = hdp",
+      100 * error.heat_flux);
 }
 
 }  // namespace devia::control

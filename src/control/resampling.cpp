@@ -1,20 +1,20 @@
 #include "control/resampling.hpp"
 
 #include "control/constants.hpp"
-#include "core/knob.hpp"
 #include "control/partners.hpp"
 #include "control/time_step.hpp"
 
 namespace devia::control {
 
 bool carries_heat(const Situation& now) {
-  return now.collisions.smooths && (now.config.ions.charge || (now.census.peaks.is_uneven() && now.config.initial.size() == 1));
+  return now.collisions.smooths &&
+         (now.config.ions.charge || (now.census.peaks.is_uneven() && now.config.initial.size() == 1));
 }
 
 double smoothing_of(const Situation& now, double collisions, double dt) {
   if (!carries_heat(now)) return collisions;
   const double steps = dt / natural_step(now, dt);
-  return std::min(collisions, smoothing_time * steps / (KNOB("EVERY", fewest_steps_unsampled) - 0.5));
+  return std::min(collisions, smoothing_time * steps / (fewest_steps_unsampled - 0.5));
 }
 
 bool smooths_soon(const Situation& now, double collision_rate, double dt) {

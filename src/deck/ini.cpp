@@ -12,7 +12,6 @@
 namespace devia::deck {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::string_view comment_marks = "#;";
 
 struct Quotes {

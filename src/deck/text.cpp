@@ -48,7 +48,8 @@ std::string decode_wide(std::string_view bytes, bool big_endian) {
   const auto unit_at = [&](std::size_t i) {
     std::uint32_t unit = 0;
     for (std::size_t k = 0; k < width && i < bytes.size(); ++k)
-      unit |= std::uint32_t{static_cast<unsigned char>(bytes[i + k])} << (8 * (big_endian ? width - 1 - k : k));
+      unit |= std::uint32_t{static_cast<unsigned char>(bytes[i + k])}
+              << (8 * (big_endian ? width - 1 - k : k));
     return static_cast<Unit>(unit);
   };
   std::string text;

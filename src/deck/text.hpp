@@ -6,6 +6,8 @@
 
 namespace devia::deck {
 
+constexpr auto npos = std::string_view::npos;
+
 /// UTF-8 from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. A byte that is not valid UTF-8 is
 /// taken as Windows-1252, which includes Latin-1.
 std::string decode(std::string_view bytes);

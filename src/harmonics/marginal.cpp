@@ -20,7 +20,8 @@ void integrate_legendre(double mu, std::span<double> integrals) {
 }
 
 /// A shell of speed w gives to a bin the zone between its two edges.
-std::vector<double> shares_of(const Speeds& speeds, int degree, double lowest, double width, std::size_t bins) {
+std::vector<double> shares_of(const Speeds& speeds, int degree, double lowest, double width,
+                              std::size_t bins) {
   std::vector<double> shares(bins * (degree + 1) * speeds.count);
   std::vector<double> lower(degree + 1);
   std::vector<double> upper(degree + 1);
@@ -46,7 +47,9 @@ std::vector<double> shares_of(const Speeds& speeds, int degree, double lowest, d
 }  // namespace
 
 Marginal::Marginal(const Resolution& resolution, const Field& spectrum, double lowest, double width, int bins)
-    : odd_(spectrum.grid(), std::vector<unsigned>(static_cast<std::size_t>(resolution.degree + 1) / 2 * resolution.speeds, even)),
+    : odd_(spectrum.grid(),
+           std::vector<unsigned>(static_cast<std::size_t>(resolution.degree + 1) / 2 * resolution.speeds,
+                                 even)),
       densities_(bins) {
   const Basis basis = resolution.make_basis();
   shares_ = shares_of(basis.speeds, resolution.degree, lowest, width, bins);

@@ -13,12 +13,12 @@ namespace devia::harmonics {
 namespace {
 
 // The speeds, in thermal speeds.
-constexpr double top_speed = 6.6;              ///< of the hottest: a Lorentz gas carries 0.01 % of its heat beyond
-constexpr double least_top = 6.2;  ///< before the speeds are laid out anew
-constexpr double finest_gap = 0.36;  ///< of the coldest
-constexpr double widening = 0.125;   ///< of the gap, with speed
+constexpr double top_speed = 6.6;      ///< of the hottest: a Lorentz gas carries 0.01 % of its heat beyond
+constexpr double least_top = 6.2;      ///< before the speeds are laid out anew
+constexpr double finest_gap = 0.36;    ///< of the coldest
+constexpr double widening = 0.125;     ///< of the gap, with speed
 constexpr double gyrating_gap = 0.35;  ///< of the speed from which electrons gyrate
-constexpr double heated_room = 1.5;          ///< in T, for a plasma that has outgrown its speeds
+constexpr double heated_room = 1.5;    ///< in T, for a plasma that has outgrown its speeds
 constexpr int fewest_speeds = 12;
 constexpr int most_speeds = 256;
 
@@ -36,8 +36,9 @@ void for_each_member(Self& r, Visit visit) {
   visit(r.symmetry);
   visit(r.degree);
   visit(r.speeds);
-  for (auto* member : {&r.scale, &r.top, &r.coldest, &r.floor, &r.strongest_flux, &r.last.coldest, &r.last.hottest,
-                       &r.last.gyrating, &r.last.roughness, &r.last.field, &r.last.heating}) {
+  for (auto* member :
+       {&r.scale, &r.top, &r.coldest, &r.floor, &r.strongest_flux, &r.last.coldest, &r.last.hottest,
+        &r.last.gyrating, &r.last.roughness, &r.last.field, &r.last.heating}) {
     visit(*member);
   }
   for (auto& rise : r.rises) {
@@ -50,8 +51,7 @@ void for_each_member(Self& r, Visit visit) {
 void lay_out_speeds(const Config& config, double coldest, double hottest, Resolution& r) {
   const double slow = std::sqrt(coldest);
   r.coldest = coldest;
-  r.scale =
-      std::clamp(gyrating_gap * r.last.gyrating, 0.3 * finest_gap * slow, finest_gap * slow) / widening;
+  r.scale = std::clamp(gyrating_gap * r.last.gyrating, 0.3 * finest_gap * slow, finest_gap * slow) / widening;
   r.top = top_speed * std::sqrt(hottest);
   const double needed = std::ceil(std::asinh(r.top / r.scale) / widening);
   r.speeds = config.harmonics.speeds.value_or(

@@ -39,11 +39,11 @@ struct Resolution {
   int speeds = 0;
   double scale = 0;  ///< of the Speeds, as is `top`
   double top = 0;
-  double coldest = 0;  ///< that these speeds were laid out for
-  double floor = 0;    ///< T that no conduction can bring a cell down to
+  double coldest = 0;         ///< that these speeds were laid out for
+  double floor = 0;           ///< T that no conduction can bring a cell down to
   double strongest_flux = 0;  ///< the greatest Truncation::flux so far
-  Extremes last;       ///< after the last step
-  std::vector<Rise> rises;  ///< of the degree; the first is the start
+  Extremes last;              ///< after the last step
+  std::vector<Rise> rises;    ///< of the degree; the first is the start
 };
 
 /// Empty if the method can take the deck; else why not, as a message.

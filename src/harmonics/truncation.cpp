@@ -62,7 +62,8 @@ Truncation truncation_of(const Basis& basis, const Field& spectrum) {
     for (int l = 1; l <= basis.directions.degree; ++l) greatest = std::max(greatest, powers[l * speeds + i]);
     truncation.flux += weight * std::sqrt(powers[speeds + i]);
     if (greatest > 0)
-      truncation.error += factor * weight * powers[basis.directions.degree * speeds + i] / std::sqrt(greatest);
+      truncation.error +=
+          factor * weight * powers[basis.directions.degree * speeds + i] / std::sqrt(greatest);
   }
   return truncation;
 }

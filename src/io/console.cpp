@@ -91,12 +91,11 @@ void Console::progress(const Clock& clock, const Totals& totals, double seconds)
   if (voice_ != Voice::all || !progress_due(now)) return;
   shown_ = now;
   const auto count = static_cast<double>(totals.positive + totals.negative + totals.coarse);
-  const std::string particles = clock.method == Method::harmonics ? "" : fmt::format("{:8.2e} particles  ", count);
-  const std::string line = fmt::format("{:3.0f}%  step {:<7} t = {:<9} {}{} left",
-                                       std::floor(100 * now.time / end_ + 1e-7), clock.step,
-                                       units_.text(Quantity::time, now.time, 5),
-                                       particles,
-                                       duration_text(seconds_left(now)));
+  const std::string particles =
+      clock.method == Method::harmonics ? "" : fmt::format("{:8.2e} particles  ", count);
+  const std::string line = fmt::format(
+      "{:3.0f}%  step {:<7} t = {:<9} {}{} left", std::floor(100 * now.time / end_ + 1e-7), clock.step,
+      units_.text(Quantity::time, now.time, 5), particles, duration_text(seconds_left(now)));
   put(out_, terminal_ ? fmt::format("\r{}\033[K", line) : line + '\n');
   line_open_ = terminal_;
 }

@@ -25,10 +25,11 @@ void check_current(const Config& config, const Vec3& position, int axis) {
     if (current != 0) moving = &population;
   }
   if (moving == nullptr || !(std::abs(net) > net_current * gross)) return;
-  throw InputError(fmt::format(
-      "{}: the electrons carry a current, which field.model = ambipolar holds at zero. Start them at rest, or "
-      "use field.model = poisson",
-      config.where(moving->section + ".velocity_" + "xyz"[axis])));
+  throw InputError(
+      fmt::format("{}: the electrons carry a current, which field.model = ambipolar holds at zero. Start "
+                  "them at rest, or "
+                  "use field.model = poisson",
+                  config.where(moving->section + ".velocity_" + "xyz"[axis])));
 }
 
 }  // namespace

@@ -14,7 +14,8 @@ AppliedField::AppliedField(const Config& config, const Grid& grid)
     : config_(config),
       grid_(grid),
       components_(Formula::vector(config, "field.applied", config.field.applied)),
-      scales_(config, 3, [&](int a, const Vec3& position, double time) { return components_[a].at(position, time); }) {}
+      scales_(config, 3,
+              [&](int a, const Vec3& position, double time) { return components_[a].at(position, time); }) {}
 
 double AppliedField::add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) {
   const Instant& field = at(time);

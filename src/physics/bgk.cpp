@@ -39,7 +39,9 @@ void BgkTerm::gyrate(Particles& particles, const LowMoments& moments, const Job&
   rotate(particles, job.maxwellian.velocity, job.medium.turn(dt));
   gyration_.set(job.medium.turn(dt));
   const auto times = [&](auto Decay::*gain, const LowMoments& from) {
-    return gyration_.apply(from, [&](int /*l*/, double angle) { return Decay({-frequency_ * dt, angle}).*gain; });
+    return gyration_.apply(from, [&](int /*l*/, double angle) {
+      return Decay({-frequency_ * dt, angle}).*gain;
+    });
   };
   LowMoments start;
   for (std::size_t k = 0; k < start.size(); ++k) start[k] = moments[k] + job.carry[k];

@@ -21,7 +21,8 @@ class BgkTerm final : public CollisionTerm {
   double collide_markers(const MarkerCell& cell, double dt, Random& random) override;
 
  private:
-  void gyrate(Particles& particles, const LowMoments& moments, const Job& job, double dt, Relaxation& expected);
+  void gyrate(Particles& particles, const LowMoments& moments, const Job& job, double dt,
+              Relaxation& expected);
 
   double frequency_;
   BgkScheme scheme_;

@@ -23,7 +23,7 @@ class CollisionTerm : public Term {
  public:
   struct Job : SignedCollisions::Job {
     Medium medium{};
-    Vec3 momentum{};  ///< ρu/√T at the step's start, if there are ions to take it
+    Vec3 momentum{};                ///< ρu/√T at the step's start, if there are ions to take it
     std::optional<Vec3> impulse{};  ///< what all but the ions and B add to it; no value if it is held
     bool is_alone = false;          ///< the box is uneven, so that the cell must find its own kernel
     bool is_cold = false;           ///< faster electrons than its own may arrive

@@ -22,7 +22,8 @@ class Formula {
   Formula(const Config& config, std::string key, Expression expression, Sign sign = Sign::any);
 
   /// For the keys `stem`_x, _y and _z.
-  static std::array<Formula, 3> vector(const Config& config, const std::string& stem, const std::array<Expression, 3>& parts);
+  static std::array<Formula, 3> vector(const Config& config, const std::string& stem,
+                                       const std::array<Expression, 3>& parts);
 
   double at(const Vec3& position, double time = 0) const;
   /// From Gauss's two points along each axis on which it depends.

@@ -12,7 +12,8 @@ class Ions final : public Term {
  public:
   static bool is_in(const Config& config) { return config.ions.charge || config.ions.density; }
   static bool scatter_in(const Config& config) {
-    return config.ions.charge && config.collisions.model == CollisionModel::landau && config.collisions.coefficient > 0;
+    return config.ions.charge && config.collisions.model == CollisionModel::landau &&
+           config.collisions.coefficient > 0;
   }
 
   /// Collective. Throws InputError for values that it cannot use, or unless the box is neutral.

@@ -43,7 +43,8 @@ void LandauTerm::limit_step(const Peaks& peaks, Method method, StepLimits& limit
   } else if (method == Method::markers) {
     limits.prefer(0.5 / peaks.collision_rate);
   } else if (beams_ || !peaks.is_uneven()) {
-    // Q(f_d, f_d) is explicit. In an uneven box the hardest cell is steady, and owes its departure to the tail.
+    // Q(f_d, f_d) is explicit. In an uneven box the hardest cell is steady, and owes its departure to the
+    // tail.
     limits.keep_accurate(0.25 / peaks.relaxation_rate);
   }
 }

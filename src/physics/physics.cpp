@@ -22,7 +22,9 @@ std::unique_ptr<CollisionTerm> make_collisions(const Config::Collisions& setting
 }
 
 Physics::Physics(const Config& config, const Grid& grid)
-    : grid_(grid), held_{config.field.model == FieldEquation::ambipolar, config.source.hold_temperature}, collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
+    : grid_(grid),
+      held_{config.field.model == FieldEquation::ambipolar, config.source.hold_temperature},
+      collisions_(make_collisions(config.collisions, config.initial.size() > 1)) {
   if (const std::string why = refusal(config, config.run.method); !why.empty()) throw InputError(why);
   std::vector<double> background;
   if (Ions::is_in(config)) {
@@ -30,7 +32,8 @@ Physics::Physics(const Config& config, const Grid& grid)
     if (config.ions.density) background = ions->densities();
     outside_.push_back(std::move(ions));
   }
-  if (const auto& ratio = config.collisions.coulomb_log_ratio) outside_.push_back(std::make_unique<CoulombLog>(config, *ratio));
+  if (const auto& ratio = config.collisions.coulomb_log_ratio)
+    outside_.push_back(std::make_unique<CoulombLog>(config, *ratio));
   if (AppliedField::is_in(config)) outside_.push_back(std::make_unique<AppliedField>(config, grid));
   if (MagneticField::is_in(config)) outside_.push_back(std::make_unique<MagneticField>(config, grid));
   if (Heating::is_in(config)) outside_.push_back(std::make_unique<Heating>(config, grid));

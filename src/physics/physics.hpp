@@ -24,7 +24,9 @@ class Physics final : public FluidForces {
   const Medium& medium(const Cell& cell) const { return media_[media_.size() == 1 ? 0 : cell.local]; }
 
   /// One over the time between a cell's collisions, of all kinds.
-  double collision_rate(const Cell& cell, const Maxwellian& m) const { return collisions_->rate_in(medium(cell), m); }
+  double collision_rate(const Cell& cell, const Maxwellian& m) const {
+    return collisions_->rate_in(medium(cell), m);
+  }
 
   /// Whether any term acts on the plasma from outside.
   bool is_driven() const { return !outside_.empty(); }

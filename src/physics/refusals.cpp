@@ -16,7 +16,8 @@ std::string refusal(const Config& config, Method method) {
   if (ambipolar && method != Method::hdp) return refuse("field.model", "an ambipolar field");
   if (config.source.hold_temperature && !ambipolar)
     return refuse("source.hold_temperature", "a held temperature, unless the field is ambipolar");
-  if (method == Method::hdp && MagneticField::is_in(config) && config.collisions.model == CollisionModel::bgk &&
+  if (method == Method::hdp && MagneticField::is_in(config) &&
+      config.collisions.model == CollisionModel::bgk &&
       config.collisions.bgk_scheme != BgkScheme::exponential) {
     return refuse("collisions.bgk_scheme", "a magnetic field with any scheme but the exponential one");
   }

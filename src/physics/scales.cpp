@@ -25,8 +25,7 @@ DriveScales::DriveScales(const Config& config, int components, const Drive& driv
       const double here = drive(a, position, time);
       power += square(here);
       change += square(drive(a, position, time + h * (1 - 1e-9)) - here);
-      if (resolves(box, a))
-        transit_rate = std::max(transit_rate, std::sqrt(std::abs(here) / box.spacing(a)));
+      if (resolves(box, a)) transit_rate = std::max(transit_rate, std::sqrt(std::abs(here) / box.spacing(a)));
       for (int b = 0; b < box.dimensions; ++b) {
         Vec3 beside = position;
         beside[b] += box.spacing(b) / 2;

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "core/knob.hpp"
 #include "devia/collisions/binary.hpp"
 #include "devia/resampling/renewal.hpp"
 #include "particles/tail.hpp"
@@ -56,9 +55,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   gyration_.set(turn);
   TransportMoments& equations = equations_for(particles.size(), ions, tau, job.impulse && !job.is_cold);
   const Basis& basis = equations.basis();
-  const double cut = beams_ || !coarse.empty() ? fast_speed
-                     : job.is_cold             ? KNOB("CUT", foreign_speed)
-                                               : own_fast_speed;
+  const double cut = beams_ || !coarse.empty() ? fast_speed : job.is_cold ? foreign_speed : own_fast_speed;
   for (Particles* scratch : {&tail_, &spare_, &own_partners_}) {
     if (scratch->dimensions() != particles.dimensions()) *scratch = Particles(particles.dimensions());
   }
@@ -67,7 +64,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   basis.measure(particles, m, job.density, moments);
   laps.finished(Phase::moments);
 
-  outcome.redrawn = tau >= KNOB("FORGET", forgetting_time) && !beams_ && coarse.empty();
+  outcome.redrawn = tau >= forgetting_time && !beams_ && coarse.empty();
   Particles& partners =
       outcome.redrawn ? coarse : partners_for(particles, coarse, job, basis.low(moments), random);
   const Tail tail = collide_tail(partners, job, turn, tau, cut, outcome.redrawn, random);
@@ -103,7 +100,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   // Five radial functions miss how much faster ions turn the slow electrons than the fast. So the equations
   // correct the particles' stress and heat flux only as far as a step outlasts these.
   const double decays = partners.empty() && !beams_ ? tau / equations.response_times(ions)[1] : 0;
-  const double trust = decays / (decays + KNOB("TRUST", 0.05));
+  const double trust = decays / (decays + 0.05);
   outcome.noise = measure_low(particles, m, job.density);
   LowMoments handed{};
   for (std::size_t k = 0; k < handed.size(); ++k) {
@@ -128,7 +125,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
 /// serves while a step is short enough for the particles to resolve the fast ones themselves. It is
 /// smallest if `slow_first`: with a current, and without a foreign tail.
 TransportMoments& TransportStep::equations_for(std::size_t count, double ions, double tau, bool slow_first) {
-  const std::array<double, 4> kappas{60, KNOB("K1", 1), KNOB("K2", 4), 14};
+  const std::array<double, 4> kappas{60, 1, 4, 14};
   constexpr std::array<double, 2> next_from{2, 10};  // collision times of both kinds in a step
   std::size_t k = count < fewest_for_all_modes ? 0 : 3;
   if (ions > 0) k = 1 + (std::ranges::upper_bound(next_from, tau * (1 + ions)) - next_from.begin());
@@ -142,7 +139,7 @@ Particles& TransportStep::partners_for(const Particles& bulk, Particles& coarse,
                                        const LowMoments& moments, Random& random) {
   const Maxwellian& m = job.maxwellian;
   if (!coarse.empty() || !job.is_alone || kernel_ != Kernel::automatic ||
-      departure(closure_of(moments, m.temperature), m) < KNOB("FAR", far_departure)) {
+      departure(closure_of(moments, m.temperature), m) < far_departure) {
     return coarse;
   }
   const double count = std::max(fewest_partners, partner_ratio * static_cast<double>(bulk.size()));

@@ -25,11 +25,9 @@ constexpr double kappa = 11;
 Resampler::Resampler(const Config::Resampling& settings, const Box& box, const Sampler& sampler)
     : Resampler(settings, box.dimensions, {resolves(box, 0), resolves(box, 1), resolves(box, 2)}, sampler) {}
 
-Resampler::Resampler(const Config::Resampling& settings, int dimensions, const std::array<bool, 3>& fine, const Sampler& sampler)
-    : choice_(settings.basis),
-      sampler_(sampler),
-      canceller_(fine),
-      fresh_(dimensions) {
+Resampler::Resampler(const Config::Resampling& settings, int dimensions, const std::array<bool, 3>& fine,
+                     const Sampler& sampler)
+    : choice_(settings.basis), sampler_(sampler), canceller_(fine), fresh_(dimensions) {
   for (std::size_t k = 1; k < shapes.size(); ++k) bases_.emplace_back(shapes[k], kappa);
   if (choice_ == ResamplingBasis::fourier) fourier_ = std::make_unique<FourierResampler>(settings.modes);
 }

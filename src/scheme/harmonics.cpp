@@ -135,7 +135,8 @@ void Harmonics::review_degree() {
     const double round_off = 1e-11 * clock.mean_density * std::pow(next.last.hottest, 1.5) *
                              std::sqrt(static_cast<double>(config_.grid.cell_count()));
     next.strongest_flux = std::max(next.strongest_flux, flux);
-    next.degree = harmonics::next_degree(config_, next.degree, error / std::max({flux, next.strongest_flux / 4, round_off}));
+    next.degree = harmonics::next_degree(config_, next.degree,
+                                         error / std::max({flux, next.strongest_flux / 4, round_off}));
   }
   if (next.degree > resolution_.degree) next.rises.push_back({clock.time, next.degree});
   adopt(next);

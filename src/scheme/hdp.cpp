@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "control/constants.hpp"
-#include "core/knob.hpp"
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
 #include "physics/ions.hpp"
@@ -34,7 +33,7 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
       timers_(timers),
       fluid_(state.fluid, state.potential, physics, timers),
       ohm_(config, physics, state, fluid_),
-      sampler_(Ions::scatter_in(config) ? Sampler(KNOB("WIDE", control::wide_proposals)) : Sampler()),
+      sampler_(Ions::scatter_in(config) ? Sampler(control::wide_proposals) : Sampler()),
       population_(config, physics, state, fluid_.now(), sampler_),
       migration_(grid_, {&state.particles, &state.coarse}),
       next_emission_(closure_field(grid_)),

@@ -24,7 +24,8 @@ Impulse OhmsLaw::half_kick(const Cell& cell, double time, double dt) const {
   impulse = linear_impulse(fluid_.midpoint_potential(), cell.at, dt / 2);
   if (!physics_.is_driven()) return impulse;
   physics_.add_impulse(cell, time + dt / 2, dt / 2, impulse);
-  const Vec3 lorentz = cross(physics_.medium(cell).turn(dt / 2), read_primitive(fluid_.midpoint(), cell.at).velocity);
+  const Vec3 lorentz =
+      cross(physics_.medium(cell).turn(dt / 2), read_primitive(fluid_.midpoint(), cell.at).velocity);
   for (int a = 0; a < 3; ++a) impulse[a][0] += static_cast<float>(lorentz[a]);
   return impulse;
 }
@@ -37,8 +38,9 @@ void OhmsLaw::brief(const Cell& cell, double dt, CollisionTerm::Job& job) const 
   Vec3& impulse = job.impulse.emplace();
   for (int a = 0; a < 3; ++a) {
     job.momentum[a] = momentum[a] / m.thermal_speed();
-    impulse[a] = (2 * (m.density * m.velocity[a] - momentum[a]) - dt * state_.spectrum[a][cell.at] - lorentz[a]) /
-                 m.thermal_speed();
+    impulse[a] =
+        (2 * (m.density * m.velocity[a] - momentum[a]) - dt * state_.spectrum[a][cell.at] - lorentz[a]) /
+        m.thermal_speed();
   }
 }
 

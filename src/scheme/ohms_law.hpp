@@ -14,8 +14,8 @@ class OhmsLaw {
   /// All arguments must outlive it. The last step's R is kept in `state.spectrum`.
   OhmsLaw(const Config& config, Physics& physics, State& state, FluidStep& fluid);
 
-  /// What a cell's particles gain in half of the step that the fluid has predicted from `time`. B's turn about M's drift is
-  /// left to the collisions.
+  /// What a cell's particles gain in half of the step that the fluid has predicted from `time`. B's turn
+  /// about M's drift is left to the collisions.
   Impulse half_kick(const Cell& cell, double time, double dt) const;
 
   /// Tells the collisions how M's momentum will change, and notes their friction.

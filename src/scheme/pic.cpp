@@ -77,8 +77,10 @@ void Pic::collide(const Cell& cell, double dt, Census::Events& events) {
   const bool collides = m.temperature > 0 && physics_.collisions().rate(m) > 0;
   if (!collides && !physics_.is_driven()) return;
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
-  const WholeCell whole{cell, physics_.medium(cell), state_.particles[cell.local], density_, state_.clock.time, dt};
-  if (collides) physics_.collisions().collide_whole(whole.particles, m, whole.medium.coulomb_ratio * dt, random);
+  const WholeCell whole{cell,     physics_.medium(cell), state_.particles[cell.local],
+                        density_, state_.clock.time,     dt};
+  if (collides)
+    physics_.collisions().collide_whole(whole.particles, m, whole.medium.coulomb_ratio * dt, random);
   const double heat = physics_.act_on_whole(whole, random);
   if (std::isfinite(heat)) {
     events.supplied_energy += heat * config_.grid.cell_volume();

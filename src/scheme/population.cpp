@@ -9,7 +9,6 @@
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/resampling/renewal.hpp"
-#include "core/knob.hpp"
 #include "particles/tail.hpp"
 #include "physics/ions.hpp"
 
@@ -46,15 +45,15 @@ Slopes slopes_of(const Field& closure, std::ptrdiff_t at, double temperature, do
   return slopes;
 }
 
-PopulationControl::PopulationControl(const Config& config, const Physics& physics, State& state, const Field& primitive,
-                                     const Sampler& sampler)
+PopulationControl::PopulationControl(const Config& config, const Physics& physics, State& state,
+                                     const Field& primitive, const Sampler& sampler)
     : config_(config),
       physics_(physics),
       grid_(primitive.grid()),
       state_(state),
       primitive_(primitive),
       resampler_(config.resampling, config.grid.dimensions, fine_axes(config), sampler),
- tail_(config.grid.dimensions) {}
+      tail_(config.grid.dimensions) {}
 
 void PopulationControl::apply(const Situation& now, double dt, Census::Events& events) {
   Clock& clock = state_.clock;
@@ -88,8 +87,8 @@ double PopulationControl::signed_share(const Cell& cell) const {
          (primitive_[0][cell.at] * config_.grid.cell_volume());
 }
 
-void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger trigger, double gain, double dt,
-                                 Census::Events& events) {
+void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger trigger, double gain,
+                                 double dt, Census::Events& events) {
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
   double& smoothing = state_.smoothing[0][cell.at];
   const bool smoothed =
@@ -115,7 +114,7 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
     const Resampler::Job job{
         m, slopes_of(state_.closure, cell.at, hottest, 1), kept * density, kept * gain, smoothed, slowly};
     const bool spares = smoothed && carries_heat(now);
-    if (spares) split_tail(particles, m, KNOB("SPARE", control::spared_speed), KNOB("HALF", control::half_spared_speed), random, tail_);
+    if (spares) split_tail(particles, m, control::spared_speed, control::half_spared_speed, random, tail_);
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;
     if (spares) {
       multiply(tail_, kept * gain, random);

@@ -11,14 +11,15 @@ namespace devia {
 class PopulationControl {
  public:
   /// All arguments must outlive it. `primitive` is the fluid's ρ, u and T at the state's time.
-  PopulationControl(const Config& config, const Physics& physics, State& state, const Field& primitive, const Sampler& sampler);
+  PopulationControl(const Config& config, const Physics& physics, State& state, const Field& primitive,
+                    const Sampler& sampler);
 
   /// Collective. Needs the closure's halo.
   void apply(const control::Situation& now, double dt, Census::Events& events);
 
  private:
-  void resample(const control::Situation& now, const Cell& cell, control::Trigger trigger, double gain, double dt,
-                Census::Events& events);
+  void resample(const control::Situation& now, const Cell& cell, control::Trigger trigger, double gain,
+                double dt, Census::Events& events);
   double signed_share(const Cell& cell) const;
   bool must_renew(const control::Situation& now, control::Trigger trigger, double dt) const;
   void renew_partners(double weight);

@@ -23,7 +23,7 @@ bool depends_on(const Population& population, int axis) {
                                key.find(".velocity_") == std::string::npos ? " and positive" : ""));
 }
 
-Maxwellian maxwellian_of(const std::vector<Gaussian>& populations) {
+Maxwellian merged(const std::vector<Gaussian>& populations) {
   Maxwellian m{0, {}, 0};
   for (const Gaussian& g : populations) m.density += g.density;
   for (const Gaussian& g : populations) {
@@ -90,7 +90,7 @@ const std::vector<Patch>& Profiles::patches(const Cell& cell) {
     }
     evaluate(position, patch);
     if (random) add_shot_noise(patch, *random);
-    patch.maxwellian = maxwellian_of(patch.populations);
+    patch.maxwellian = merged(patch.populations);
     patch.closure = closure_of(patch.populations, patch.maxwellian);
   }
   return patches_;

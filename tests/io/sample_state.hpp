@@ -34,7 +34,8 @@ inline int all_in_the_first_cell(Count cell) { return cell == 0 ? 500 : 0; }
 inline State sample_state(const Grid& grid, const Census& census) {
   State state(grid);
   int next = 0;
-  Clock::for_each(state.clock, [&](const char*, auto& value) { value = ++next; });
+  Clock::for_each(state.clock, [&]<class T>(const char*, T& value) { value = static_cast<T>(++next); });
+  state.clock.method = Method::hdp;
   state.clock.lead = 0.3;
   for (const Cell& cell : grid.cells()) {
     std::mt19937 random(test_seed(cell.number + 1));

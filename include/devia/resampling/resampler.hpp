@@ -25,7 +25,8 @@ class Resampler {
   /// `sampler` must outlive it.
   Resampler(const Config::Resampling& settings, const Box& box, const Sampler& sampler);
   /// Pairs get fine bins along the `fine` axes of velocity, in place of the axes of a box.
-  Resampler(const Config::Resampling& settings, int dimensions, const std::array<bool, 3>& fine, const Sampler& sampler);
+  Resampler(const Config::Resampling& settings, int dimensions, const std::array<bool, 3>& fine,
+            const Sampler& sampler);
 
   /// Returns false if the basis that the deck names has erased structure that stood out of the noise.
   bool resample(Particles& particles, const Job& job, Random& random);

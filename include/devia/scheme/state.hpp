@@ -25,7 +25,6 @@ struct Clock {
   double streaming_rate = 0;    ///< at which a thermal particle crosses a radian of the initial profiles
   double collisions = 0;        ///< collision times since t = 0, in the most collisional cell
   double uncovered = 0;         ///< the share of the plasma that collisions have sent where no markers are
-  double signal = 0;            ///< about the mass of f_d without its noise, lately
 
   /// Calls visit(name, member) for each member.
   template <class Self, class Visit>
@@ -48,7 +47,6 @@ struct Clock {
     visit("streaming_rate", self.streaming_rate);
     visit("collisions", self.collisions);
     visit("uncovered", self.uncovered);
-    visit("signal", self.signal);
   }
 };
 

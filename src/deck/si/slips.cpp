@@ -19,7 +19,7 @@ constexpr auto temperature_advice =
 constexpr auto length_advice = "a bare length is in metres: write 700*um";
 constexpr auto time_advice = "a bare time is in seconds: write 20*ps";
 
-struct Range {
+struct Extent {
   double low = std::numeric_limits<double>::infinity();
   double high = -low;
 
@@ -65,8 +65,8 @@ class Slips {
     warnings_.try_emplace(key, fmt::format("{}: {}; {}", config_.where(key), finding, advice));
   }
 
-  Range range_of(const Expression& formula) const {
-    Range range;
+  Extent range_of(const Expression& formula) const {
+    Extent range;
     const std::vector<Vec3> points = sample_points(config_.grid, {formula});
     for (const double time : sample_times(formula, config_.time.end)) {
       for (const Vec3& point : points) {
@@ -78,7 +78,7 @@ class Slips {
   }
 
   void check_formula(const std::string& key, const Expression& formula, Quantity quantity) {
-    const Range range = range_of(formula);
+    const Extent range = range_of(formula);
     const double size = range.size();
     const auto unless = [&](bool plausible, const char* unit, const char* advice) {
       if (!plausible) add(key, fmt::format("{:.3g}{} is absurd for this key", size, unit), advice);
@@ -141,7 +141,9 @@ class Slips {
       }
       if (box.cells[axis] == 1) continue;
       if (length < std::max(1e-10, 1 / std::cbrt(peak_.density)) && peak_.density > 1e3)
-        add("grid.length", fmt::format("{:.3g} m is absurd, being less than the gap between electrons", length), length_advice);
+        add("grid.length",
+            fmt::format("{:.3g} m is absurd, being less than the gap between electrons", length),
+            length_advice);
       if (flight < 1e-5 * length) {
         add("grid.length",
             fmt::format("{:.3g} m is absurd, as a thermal electron flies {:.3g} m by time.end", length,

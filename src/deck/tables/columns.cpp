@@ -18,7 +18,6 @@
 namespace devia::deck {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr auto comment_advice = "if the line is no row, start it with #";
 
 [[noreturn]] void refuse(std::int64_t line, const std::string& cause) {

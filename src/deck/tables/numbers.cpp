@@ -12,8 +12,6 @@
 namespace devia::deck {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 std::optional<double> in_c_form(std::string_view text) {
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);

@@ -9,7 +9,6 @@
 namespace devia::deck {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::size_t most_cells = 100'000;  // of one row; the rest of it is one more
 
 bool is_space(char c) { return c == ' ' || c == '\t'; }
