@@ -13,7 +13,7 @@ from devia.errors import DeviaWarning, InputError, ToolError
 
 if TYPE_CHECKING:
     from devia.building import write_deck
-    from devia.dataset import history, open as open
+    from devia.dataset import history, open as open  # noqa: F401
     from devia.flux import heat_flux
     from devia.running import run
 

@@ -21,7 +21,8 @@ def flattened(settings: Settings, prefix: str = "") -> Iterator[tuple[str, Any]]
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{name}.")
         elif not re.fullmatch(r"[\w-]+(\.[\w-]+)+", key := f"{prefix}{name}".lower()):
-            raise InputError(f"{key!r} is no key; write \"section.key\": value, or section={{\"key\": value}}")
+            raise InputError(f"{key!r} is no key; write "
+                             '"section.key": value, or section={"key": value}')
         elif value is not None:
             yield key, value
 
@@ -52,7 +53,8 @@ def table_of(key: str, value: Any, box: Deck) -> tuple[Table, str]:
         names = ["t" if name == "time" else name for name in value.dims]
         if not set(names) <= set("xyzt") or not set(value.dims) <= set(value.coords):
             raise InputError(f"{key}: a DataArray needs coordinates among x, y, z and time, not {value.dims}")
-        return Table.checked(key, *(value[name].values for name in value.dims), value.values), ", ".join(names)
+        table = Table.checked(key, *(value[name].values for name in value.dims), value.values)
+        return table, ", ".join(names)
     if isinstance(value, tuple) and any(np.ndim(part) for part in value):
         table = Table.checked(key, *value)
     else:
@@ -61,10 +63,11 @@ def table_of(key: str, value: Any, box: Deck) -> tuple[Table, str]:
 
 
 def keys_of(base: Deck, settings: Settings, stem: Path) -> dict[str, str]:
-    """The text of each key of `settings`. Arrays are saved as STEM_NAME.txt or .h5, and named by whole paths."""
+    """The text of each key. Arrays are saved as STEM_NAME.txt or .h5, and named by whole paths."""
     values = dict(flattened(settings))
     keys = {key: spelt(key, value) for key, value in values.items() if not is_array(key, value)}
-    box = Deck({key: text for key, text in {**base.values, **keys}.items() if key.startswith(("grid.", "units."))})
+    box = Deck({key: text
+                for key, text in {**base.values, **keys}.items() if key.startswith(("grid.", "units."))})
     tables = {key: table_of(key, value, box) for key, value in values.items() if key not in keys}
     for key, (table, arguments) in tables.items():
         name = key.removeprefix("table.") if key.startswith("table.") else re.sub(r"\W", "_", key)
@@ -80,7 +83,8 @@ def write_deck(path: Path | str, settings: Settings | None = None, **sections: S
     The keys are given as to `devia.run`. Raises InputError if they make no valid deck, and then writes none.
     """
     path = Path(path).expanduser()
-    keys = keys_of(Deck({}), {**dict(flattened(settings or {})), **dict(flattened(sections))}, path.with_suffix(""))
+    keys = keys_of(Deck({}), {**dict(flattened(settings or {})), **dict(flattened(sections))},
+                   path.with_suffix(""))
     for key, text in keys.items():
         if key.endswith(".file") and Path(text).absolute().parent == path.absolute().parent:
             keys[key] = Path(text).name

@@ -16,6 +16,7 @@ except ImportError as error:
     raise ToolError("devia.run, devia.open and devia.heat_flux need xarray. On Debian: apt-get install "
                     "python3-xarray") from error
 
+__all__ = ["history", "open", "xr"]
 LONG_NAMES = {"E": "electric field", "heat_flux_local": "local heat flux", "knudsen": "Knudsen number"}
 TOTALS = {"mass": "kg", "momentum": "kg m/s", "energy": "J", "weight": "1"}
 
@@ -39,8 +40,8 @@ def variables(snapshots: Sequence[Snapshot], axes: Sequence[str], si: bool) -> d
 def open(directory: Path | str, times: Sequence[float] | None = None) -> xr.Dataset:
     """The snapshots of a run, over time and the axes of its box, in the deck's units.
 
-    Variables are named like the meshes: `temperature`, `E_x`, `heat_flux_x`. All are read into memory; `times`
-    takes only the snapshots nearest to these. The attributes hold the resolved deck and the summary.
+    Variables are named like the meshes: `temperature`, `E_x`, `heat_flux_x`. All are read into memory;
+    `times` takes only the snapshots nearest to these. The attributes hold the resolved deck and the summary.
     """
     run = Output(Path(directory).expanduser())
     if not run.snapshots:
@@ -51,8 +52,10 @@ def open(directory: Path | str, times: Sequence[float] | None = None) -> xr.Data
         snapshots = [snapshots[n] for n in sorted({int(abs(run.times - time).argmin()) for time in times})]
     first = snapshots[0]
     axes = list("xyz"[:len(first.shape)])
-    points = {"time": np.array([s.time for s in snapshots]), **{a: first.centres(i) for i, a in enumerate(axes)}}
-    coordinates = {name: (name, values, {"units": unit_of(name, first.si)}) for name, values in points.items()}
+    points = {"time": np.array([s.time for s in snapshots]),
+              **{a: first.centres(i) for i, a in enumerate(axes)}}
+    coordinates = {name: (name, values, {"units": unit_of(name, first.si)})
+                   for name, values in points.items()}
     return xr.Dataset(variables(snapshots, axes, first.si), coordinates, attributes(run))
 
 

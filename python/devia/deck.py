@@ -52,7 +52,7 @@ def split_options(arguments: list[str]) -> tuple[list[str], dict[str, str]]:
 
 
 def parse_with_paths(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
-    """Paths may stand between the options. `parse_intermixed_args` alone takes -lead for one even after --."""
+    """Paths may stand between the options. `parse_intermixed_args` takes -lead for one even after --."""
     if "--" in arguments:
         end = arguments.index("--")
         parser.add_argument("--paths", action="store_true", help=argparse.SUPPRESS)  # ends an option's list

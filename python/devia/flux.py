@@ -40,7 +40,7 @@ def checked(x: Any, **profiles: Any) -> tuple[Array, list[Array]]:
 def between(faces: Array, places: Array, derivative: int = 0) -> Array:
     """The quintic through the six nearest of equally spaced values, at `places` in units of their spacing."""
     first = np.clip(places.astype(int) - 2, 0, len(faces) - 6)
-    powers = np.polynomial.polynomial
+    powers: Any = np.polynomial.polynomial
     coefficients = powers.polyfit(np.arange(6) - 2.5, faces[first + np.arange(6)[:, None]] - faces[first], 5)
     values = powers.polyval(places - first - 2.5, powers.polyder(coefficients, derivative), tensor=False)
     return np.asarray(values if derivative else values + faces[first])
@@ -56,7 +56,8 @@ def loss(x: Array, temperature: Array, cells: int) -> float:
     """How much of the local flux, the slope of T^(7/2), this many cells miss between the points."""
     potential, widths = (temperature / temperature.max()) ** 3.5, np.diff(x)
     seen = between(np.interp(np.linspace(0, x[-1], cells + 1), x, potential), x / x[-1] * cells)
-    slopes, seen_slopes = (np.diff(values) / np.maximum(widths, x[-1] / MOST_CELLS) for values in (potential, seen))
+    slopes, seen_slopes = (np.diff(values) / np.maximum(widths, x[-1] / MOST_CELLS)
+                           for values in (potential, seen))
     return float(np.linalg.norm(seen_slopes - slopes) / (np.linalg.norm(slopes) or 1))
 
 
@@ -68,8 +69,8 @@ def cells_for(x: Array, temperature: Array, reach: float) -> int:
     while cells < most and loss(x, temperature, cells) > RESOLVED:
         cells = round(1.2 * cells)
     if cells >= MOST_CELLS and (missed := loss(x, temperature, MOST_CELLS)) > 5 * RESOLVED:
-        warnings.warn(f"temperature: {MOST_CELLS} equal cells miss {100 * missed:.0f} % of its local flux; give more "
-                      "as `cells`, or a shorter stretch of x", DeviaWarning, stacklevel=3)
+        warnings.warn(f"temperature: {MOST_CELLS} equal cells miss {100 * missed:.0f} % of its local flux; "
+                      "give more as `cells`, or a shorter stretch of x", DeviaWarning, stacklevel=3)
     return min(cells, most)
 
 
@@ -96,8 +97,8 @@ def heat_flux(x: Any, density: Any, temperature: Any, charge: Any, *, coulomb_lo
               cells: int | None = None) -> xr.DataArray:
     """The electrons' heat flux along x, in W/m², once it has settled on profiles that are held fixed.
 
-    `x` is in m, may rise or fall unevenly, and ends at two reflecting walls. `density` of the electrons in m⁻³,
-    `temperature` in eV, the ions' `charge` and `coulomb_log` are numbers, or arrays like x. The default
+    `x` is in m, may rise or fall unevenly, and ends at two reflecting walls. `density` of the electrons in
+    m⁻³, `temperature` in eV, the ions' `charge` and `coulomb_log` are numbers, or arrays like x. The default
     logarithm is the NRL formulary's, and the default `cells` follow the profile.
 
     The coordinate `local` is Spitzer and Härm's flux on the same profiles.
@@ -115,13 +116,14 @@ def heat_flux(x: Any, density: Any, temperature: Any, charge: Any, *, coulomb_lo
     guess = logarithm[0] if logarithm else np.maximum(2, 24 - np.log(np.sqrt(1e-6 * n) / t))
     tau, speed = 3.44e11 * t**1.5 / (n * z * guess), 4.19e5 * np.sqrt(t.max())
     if (path := speed * tau.max()) > LONGEST_PATH * length:
-        raise InputError(f"the mean free path, {path:.3g} m, is {path / length:.3g} times the span of x, so no flux "
-                         "settles in it; x must be in m, density in 1/m^3 and temperature in eV")
+        raise InputError(f"the mean free path, {path:.3g} m, is {path / length:.3g} times the span of x, so "
+                         "no flux settles in it; x must be in m, density in 1/m^3 and temperature in eV")
     end = float(np.clip(3 * length / speed, 4 * tau.max(), 9 * (tau * np.maximum(z, 1)).max()))
     if cells is not None and (cells != int(cells) or cells < 4):
         raise InputError(f"cells: must be a whole number from 4 up, not {cells!r}")
     cells = cells or cells_for(inside[order], t[order], speed * end)
-    keys = {key: values[0] if not np.ptp(values) else (inside, values) for key, values in zip(given, profiles)}
+    keys = {key: values[0] if not np.ptp(values) else (inside, values)
+            for key, values in zip(given, profiles)}
     result = settled({**keys, "units.system": "si", "run.method": "harmonics", "field.model": "ambipolar",
                       "collisions.model": "landau", "source.hold_temperature": True, "grid.cells": cells,
                       "grid.length": length, "grid.boundary": "reflecting"},
@@ -131,5 +133,5 @@ def heat_flux(x: Any, density: Any, temperature: Any, charge: Any, *, coulomb_lo
     coordinates = {"x": ("x", points, {"units": "m"}),
                    "local": ("x", local, {"units": "W/m^2"})}
     return xr.DataArray(kinetic, coordinates, "x", "heat_flux",
-                        {"units": "W/m^2", "long_name": "heat flux", "cells": cells, "time": result.attrs["time"],
-                         "truncation_error": result.attrs["noise_heat_flux"]})
+                        {"units": "W/m^2", "long_name": "heat flux", "cells": cells,
+                         "time": result.attrs["time"], "truncation_error": result.attrs["noise_heat_flux"]})

@@ -59,7 +59,7 @@ def fit_rate(time: Array, energy: Array, start: float, end: float) -> Rate:
 
 
 def standing_wave(time: Array, parameters: Array) -> Array:
-    """The energy of a wave beside a part that does not oscillate, as collisions leave, above a floor of noise."""
+    """The energy of a wave, of a part at rest such as collisions leave, and of a floor of noise."""
     growth, frequency, cosine, sine, rest, decay, floor = parameters
     wave = np.exp(growth * time) * (cosine * np.cos(frequency * time) + sine * np.sin(frequency * time))
     return np.asarray((wave + rest * np.exp(-decay * time)) ** 2 + floor**2)
@@ -75,14 +75,15 @@ def fit_wave(time: Array, amplitude: Array, start: Array) -> tuple[Array, Array,
     def residuals(parameters: Array) -> Array:
         return np.asarray(np.sqrt(standing_wave(time, parameters)) - amplitude)
 
-    # The part at rest may not grow faster than the wave, or die within a period: it would then stand for noise.
+    # The part at rest may not grow faster than the wave, or die within a period: it would then stand for
+    # noise.
     low = [-np.inf] * 5 + [-max(start[0], 0) - 1e-6, -np.inf]
     high = [np.inf] * 5 + [abs(start[1]) / np.pi, np.inf]
     fit = least_squares(residuals, np.clip(start, low, high), bounds=(low, high), max_nfev=200)
     squares = float(fit.fun @ fit.fun)
     power = abs(np.fft.rfft(fit.fun, 2 * len(time))) ** 2
     correlation = np.fft.irfft(power)[:len(time)] / (squares or 1)
-    shared = max(1, 2 * correlation[:np.argmax(correlation <= 0)].sum() - 1)
+    shared = max(1, 2 * correlation[:int(np.argmax(correlation <= 0))].sum() - 1)
     covariance = np.linalg.pinv(fit.jac.T @ fit.jac, 1e-12) * shared * squares / (len(time) - len(start))
     return fit.x, np.sqrt(abs(covariance.diagonal())), squares
 
@@ -92,8 +93,8 @@ def best_wave(time: Array, amplitude: Array, growth: float, frequency: float) ->
     fits = []
     for omega in frequency, 2 * frequency:
         rest = 0.1 if omega == frequency else 0.6
-        starts = [np.array([growth, omega, (1 - rest) * np.cos(phase), (1 - rest) * np.sin(phase), rest, 0, 1e-3])
-                  for phase in np.arange(16) * np.pi / 8]
+        waves = (1 - rest) * np.exp(1j * np.arange(16) * np.pi / 8)
+        starts = [np.array([growth, omega, wave.real, wave.imag, rest, 0, 1e-3]) for wave in waves]
         starts.sort(key=lambda start: np.linalg.norm(np.sqrt(standing_wave(time, start)) - amplitude))
         fits += [fit_wave(time, amplitude, start) for start in starts[:2]]
     return min(fits, key=lambda fit: fit[2])
@@ -114,7 +115,7 @@ def fit_mode(time: Array, energy: Array, start: float, end: float) -> Rate:
         slopes = [np.polyfit(phase[part], np.log(energy[part]), 1)[0] / (2 * span) for part in parts]
         return replace(rate, growth_error=max(abs(slope - rate.growth) for slope in slopes))
     if len(time) < 12:
-        raise InputError(f"only {len(time)} steps lie between t = {start:g} and {end:g}; a wave's fit needs 12")
+        raise InputError(f"only {len(time)} steps lie between t = {start:g} and {end:g}; a fit needs 12")
     scale = float(np.sqrt(rate.energy(origin)))
     amplitude = np.sqrt(energy) / scale
     best, deviation, _ = best_wave(phase, amplitude, rate.growth * span, rate.frequency * span)

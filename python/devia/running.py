@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Sequence
+from typing import Any, Sequence
 
 from devia.building import Settings, flattened, keys_of
 from devia.dataset import open as open_output, xr
@@ -55,8 +55,8 @@ def execute(command: Sequence[str], alone: bool, quiet: bool = True) -> list[str
     raise kind("\n".join(said))
 
 
-def run(deck: Path | str | Deck | Settings | None = None, overrides: Settings | None = None, *, ranks: int = 1,
-        directory: Path | str | None = None, overwrite: bool = False, restart: bool = False,
+def run(deck: Path | str | Deck | Settings | None = None, overrides: Settings | None = None, *,
+        ranks: int = 1, directory: Path | str | None = None, overwrite: bool = False, restart: bool = False,
         launcher: str | Sequence[str] = "mpirun", quiet: bool = True, **sections: Settings) -> xr.Dataset:
     """Runs a deck, and returns its snapshots as `devia.open` does.
 
@@ -64,14 +64,15 @@ def run(deck: Path | str | Deck | Settings | None = None, overrides: Settings | 
     {"grid.cells": 64} and grid={"cells": 64} mean the same. A formula's key takes text, a number, an array of
     values at the centres of equal cells, (x, values), or a DataArray.
 
-    The output goes to `directory`, or where `devia` would put it. A deck that is no file and names no directory
-    leaves nothing on the disk. `launcher` starts several `ranks`, and gets "-n RANKS". Raises InputError or
-    ToolError with the program's message; its warnings become DeviaWarning.
+    The output goes to `directory`, or where `devia` would put it. A deck that is no file and names no
+    directory leaves nothing on the disk. `launcher` starts several `ranks`, and gets "-n RANKS". Raises
+    InputError or ToolError with the program's message; its warnings become DeviaWarning.
     """
     if ranks != int(ranks) or ranks < 1:
         raise InputError(f"ranks must be a whole number from 1 up, not {ranks!r}")
     file = Path(deck).expanduser() if isinstance(deck, (str, os.PathLike)) else None
-    own = deck.anchored().values if isinstance(deck, Deck) else {} if isinstance(deck, (str, os.PathLike)) else deck
+    is_path = isinstance(deck, (str, os.PathLike))
+    own: Any = deck.anchored().values if isinstance(deck, Deck) else {} if is_path else deck
     settings = {key: value for part in (own, overrides, sections, {"output.directory": directory})
                 for key, value in flattened(part or {})}
     base = Deck.read(file) if file else Deck({})
@@ -92,6 +93,6 @@ def run(deck: Path | str | Deck | Settings | None = None, overrides: Settings | 
         folder = keys.get("output.directory") or base.values.get("output.directory") or Path(file or "").stem
         result = open_output(folder)
     if result.attrs["ranks"] != ranks and not restart:
-        raise ToolError(f"the run had {result.attrs['ranks']} rank(s), not {ranks}: name a launcher that suits the "
-                        "MPI library, as in launcher='srun --mpi=pmix'")
+        raise ToolError(f"the run had {result.attrs['ranks']} rank(s), not {ranks}: name a launcher that "
+                        "suits the MPI library, as in launcher='srun --mpi=pmix'")
     return result

@@ -13,12 +13,13 @@ from devia.errors import InputError
 
 
 def finite(name: str, values: Any) -> Array:
-    """As floats. What `np.asarray` would drop without a word is refused: a mask, a unit, an imaginary part."""
+    """As floats. What `np.asarray` would drop is refused: a mask, a unit, an imaginary part."""
     if hasattr(values, "unit") or hasattr(values, "magnitude"):
         raise InputError(f"{name}: has a unit of its own; give plain numbers in the deck's units")
     try:
-        array = np.ma.asarray(values).astype(float, casting="same_kind") if np.iscomplexobj(values) else \
-            np.ma.asarray(values, float)
+        if np.iscomplexobj(values):
+            raise TypeError
+        array = np.ma.asarray(values, float)  # type: ignore[no-untyped-call]
     except (TypeError, ValueError):
         raise InputError(f"{name}: is not an array of real numbers") from None
     result: Array = array.filled(np.nan)
@@ -48,8 +49,9 @@ class Table:
         """From (x, values), (x, y, values) or (x, y, z, values)."""
         *axes, values = (finite(name, array) for array in arrays)
         if not 1 <= len(axes) <= 3 or [axis.shape for axis in axes] != [(n,) for n in values.shape]:
-            raise InputError(f"{name}: points of the shapes {[axis.shape for axis in axes]} do not fit values of "
-                             f"the shape {values.shape}; give (x, values), (x, y, values) or (x, y, z, values)")
+            raise InputError(f"{name}: points of the shapes {[axis.shape for axis in axes]} do not fit "
+                             f"values of the shape {values.shape}; give (x, values), (x, y, values) or "
+                             "(x, y, z, values)")
         for axis in axes:
             check_order(f"{name}: each axis", axis)
             if len(axes) > 1 and not np.allclose(np.diff(axis), np.diff(axis).mean(), rtol=1e-4, atol=0):
@@ -66,14 +68,15 @@ class Table:
         axes = [(np.arange(-2, n + 2) + 0.5) * length / n for n, length in zip(values.shape, lengths)]
         for axis, boundary in zip(range(values.ndim), [*boundaries] * 3):
             rim = [(2, 2) if a == axis else (0, 0) for a in range(values.ndim)]
-            values = np.pad(values, rim, "wrap") if boundary == "periodic" else np.pad(values, rim, "symmetric")
+            values = np.pad(values, rim, "wrap" if boundary == "periodic" else "symmetric")
         return Table(axes, values)
 
     def save(self, stem: Path) -> Path:
         """Columns of text for one axis, and an openPMD file for more."""
         path = stem.with_name(stem.name + (".txt" if len(self.axes) == 1 else ".h5"))
         if len(self.axes) == 1:
-            path.write_text("".join(f"{x!r} {y!r}\n" for x, y in zip(self.axes[0].tolist(), self.values.tolist())))
+            path.write_text("".join(f"{x!r} {y!r}\n"
+                                    for x, y in zip(self.axes[0].tolist(), self.values.tolist())))
             return path
         falling = tuple(a for a, axis in enumerate(self.axes) if axis[0] > axis[-1])
         with h5py.File(path, "w") as file:

@@ -67,6 +67,7 @@ void File::create(const std::filesystem::path& name, hid_t access, Count preface
     check(H5Pset_obj_track_times(list, false));  // equal runs give equal files
     check(H5Pset_attr_phase_change(list, 32, 32));
   }
+  check(H5Pset_link_phase_change(new_group_, 32, 32));
   check(H5Pset_userblock(new_file, preface));
   check(H5Pset_alloc_time(new_dataset_, H5D_ALLOC_TIME_EARLY));
   check(H5Pset_fill_time(new_dataset_, H5D_FILL_TIME_NEVER));

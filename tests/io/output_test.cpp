@@ -172,7 +172,7 @@ TEST(History, GoesOnWithNoGapAndNoRepeat) {
   add_rows(first, 0, 4000);
   const std::string whole = read_text(scratch / "whole.csv");
   EXPECT_THAT(whole,
-              HasSubstr("resampled_cells\n0,0.10000000000000001,0,0,0,0,0,0,1099511627776,0,0,0,0,0\n1,"));
+              HasSubstr("supplied_energy\n0,0.10000000000000001,0,0,0,0,0,0,1099511627776,0,0,0,0,0,0\n1,"));
 
   std::mt19937 random(test_seed(2));
   for (int trial = 0; trial < 20; ++trial) {
@@ -187,6 +187,19 @@ TEST(History, GoesOnWithNoGapAndNoRepeat) {
   }
 }
 
+TEST(History, OfFormat1GetsTheLastColumnAndKeepsItsRows) {
+  const Scratch scratch;
+  History whole(scratch / "whole.csv", -1);
+  add_rows(whole, 0, 9);
+  std::istringstream rows(read_text(scratch / "whole.csv"));
+  std::string old;
+  for (std::string row; std::getline(rows, row);) old += row.substr(0, row.rfind(',')) + '\n';
+  scratch.put("old.csv", old + "10,0.1");
+  History history(scratch / "old.csv", 9);
+  EXPECT_EQ(history.last_kept(), 9);
+  EXPECT_EQ(read_text(scratch / "old.csv"), read_text(scratch / "whole.csv"));
+}
+
 TEST(History, KeepsWholeRowsOnAFullDiskAndLosesNone) {
   const Scratch scratch;
   History history(scratch / "history.csv", -1);
@@ -194,7 +207,7 @@ TEST(History, KeepsWholeRowsOnAFullDiskAndLosesNone) {
     const FileSizeLimit limit(1000);
     EXPECT_THROW(add_rows(history, 0, 99), std::system_error);
   }
-  EXPECT_THAT(read_text(scratch / "history.csv"), testing::EndsWith("resampled_cells\n"));
+  EXPECT_THAT(read_text(scratch / "history.csv"), testing::EndsWith("supplied_energy\n"));
   history.flush();
   EXPECT_EQ(std::ranges::count(read_text(scratch / "history.csv"), '\n'), 101);
 }

@@ -68,7 +68,9 @@ def test_full_study_runs_the_papers_decks(name):
     deck = FULL.deck(CASES[name].alpha, CASES[name].bgk)
     example = Deck.read(EXAMPLES / "paper" / f"{name}.ini")
     assert example.number("particles.weight") == FULL.damping_weights[name]
-    assert deck.updated({"particles.weight": example.text("particles.weight")}) == example
+    assert example.choice("run.method") == "hdp"
+    weighed = deck.updated({"particles.weight": example.text("particles.weight")})
+    assert weighed == example.updated({"run.method": "hdp"})
 
 
 def test_table_keeps_text_as_text():

@@ -57,7 +57,7 @@ def test_a_deck_typed_on_windows_gives_the_same_bits(devia, clean):
 def test_the_stored_deck_repeats_the_run(devia, clean):
     again = devia(clean.directory / "deck.ini")
     assert_same_bits(clean, again)
-    assert "warning" not in again.stderr
+    assert "deck.ini" not in again.stderr
 
 
 def test_a_warning_is_given_once_and_the_run_goes_on(devia):

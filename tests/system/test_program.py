@@ -10,10 +10,10 @@ from interruption import DECK, ENDLESS, assert_one_error, caps_memory, contents,
 from support import assert_same_bits, command, environment
 
 HEADER = ("step,time,mass,momentum_x,momentum_y,momentum_z,kinetic_energy,field_energy,positive,negative,"
-          "coarse,weight,coarse_weight,resampled_cells")
+          "coarse,weight,coarse_weight,resampled_cells,supplied_energy")
 MESHES = {"density", "temperature",
           *(f"{name}/{axis}" for name in ("velocity", "E", "heat_flux") for axis in "xyz"),
-          *(f"stress/{pair}" for pair in ("xx", "xy", "xz", "yy", "yz", "zz"))}
+          *(f"stress{mark}{pair}" for mark in "/_" for pair in ("xx", "xy", "xz", "yy", "yz", "zz"))}
 
 
 def cap_memory():

@@ -70,13 +70,16 @@ def test_a_snapshot_is_the_start_of_another_run(devia, cells):
     box = {"grid.cells": ",".join(map(str, cells)), "grid.length": ",".join(["1", "2", "3"][:len(cells)]),
            "grid.boundary": "reflecting", "run.method": "hdp", "time.end": 0.01}
     shape = " + ".join(f"cos(pi*{a}/{n})/{n}" for n, a in enumerate(axes, 1))
-    first = devia(WAVE, {**box, "initial.temperature": f"1 + 0.1*({shape})", "initial.velocity_y": "0.1*cos(pi*x)"})
+    shear = "0.1*cos(pi*x)" + ("*sin(pi*y/2)^2" if "y" in axes else "")  # not into the walls
+    first = devia(WAVE, {**box, "initial.temperature": f"1 + 0.1*({shape})", "initial.velocity_y": shear})
     source = first.snapshots[-1]
     wanted = {mesh: source[mesh] for mesh in ("temperature", "velocity/y")}
     call = f"({', '.join(axes)})"
     # Into the same folder, so that the run removes its own table.
-    second = devia(WAVE, {**box, "table.T.file": source.path, "table.T.mesh": "temperature", "table.u.file": source.path,
-                          "table.u.mesh": "velocity/y", "initial.temperature": "T" + call, "initial.velocity_y": "u" + call},
+    second = devia(WAVE, {**box, "table.T.file": source.path, "table.T.mesh": "temperature",
+                          "table.u.file": source.path,
+                          "table.u.mesh": "velocity/y", "initial.temperature": "T" + call,
+                          "initial.velocity_y": "u" + call},
                    "--overwrite", directory=first.directory)
     for mesh, values in wanted.items():
         assert second.snapshots[0][mesh] == approx(values, abs=0.005 * np.ptp(values))
@@ -86,7 +89,8 @@ def test_a_snapshot_is_the_start_of_another_run(devia, cells):
 def test_an_si_snapshot_gives_metres_and_joules(devia):
     keys = {"grid.cells": 64, "time.end": "0.5*ps"}
     source = devia("heat_ramp", keys).snapshots[-1]
-    again = devia("heat_ramp", {**keys, "table.T.file": source.path, "table.T.mesh": "temperature", "initial.temperature": "T(x)*J"})
+    again = devia("heat_ramp", {**keys, "table.T.file": source.path, "table.T.mesh": "temperature",
+                                "initial.temperature": "T(x)*J"})
     assert again.stderr == "" and again.snapshots[0]["temperature"] == approx(source["temperature"], rel=3e-3)
 
 
@@ -102,7 +106,8 @@ def write_mesh(path, values, steps=(7,), **attributes):
 def test_another_codes_mesh_is_called_in_the_order_x_y_z(tmp_path):
     z, x = np.meshgrid(10 + 2 * (np.arange(5) + 0.5), 0.5 * np.arange(4), indexing="ij")
     forms = [dict(axisLabels=["z", "x"], gridSpacing=[2, 0.5], gridGlobalOffset=[10, 0], position=[0.5, 0]),
-             dict(axisLabels=np.array([b"x", b"z"]), gridSpacing=[0.5, 2], gridGlobalOffset=[0, 10], position=[0, 0.5], dataOrder="F")]
+             dict(axisLabels=np.array([b"x", b"z"]), gridSpacing=[0.5, 2], gridGlobalOffset=[0, 10],
+                  position=[0, 0.5], dataOrder="F")]
     for form in forms:
         deck = write_mesh(tmp_path / "a.h5", 3 * x + z, unitSI=100, gridUnitSI=1e-3, **form)
         got = deck.profile("probe", "f(x, y)", x=np.array([0.3e-3, 1.2e-3]), y=np.array([12e-3, 18.5e-3]))

@@ -28,15 +28,18 @@ class Twin(Deck):
 
     @cached_property
     def resolved(self) -> Mapping[str, str]:
-        return {key: value for key, value in Deck(self.values, self.source).resolved.items() if key != "units.system"}
+        keys = Deck(self.values, self.source).resolved
+        return {key: value for key, value in keys.items() if key != "units.system"}
 
     def profile(self, key: str, default: str | None = None, **variables: Array) -> Array:
         if self.units and key == "field.strength":
-            return np.array(self.unit("density") * e * self.unit("length") ** 2 / (epsilon_0 * self.unit("temperature")))
+            return np.array(self.unit("density") * e * self.unit("length") ** 2
+                            / (epsilon_0 * self.unit("temperature")))
         if self.units and key == "collisions.coefficient":
             return np.array(self.coulomb_log() * self.number("field.strength") ** 2
                             / (2 * np.pi * self.unit("density") * self.unit("length") ** 3))
-        points = {name: values * self.unit("end" if name == "t" else "length") for name, values in variables.items()}
+        points = {name: values * self.unit("end" if name == "t" else "length")
+                  for name, values in variables.items()}
         return super().profile(key, default, **points) / self.unit(key)
 
     def numbers(self, key: str) -> list[float]:
@@ -46,8 +49,9 @@ class Twin(Deck):
         x = (np.arange(256) + 0.5) / 256 * self.numbers("grid.length")[0]
         values = self.profile("collisions.coulomb_log", x=x)
         if values.std() > UNIFORM * values.mean():
-            raise InputError(f"the judge takes one Coulomb logarithm, but this deck's runs from {values.min():.3g} to "
-                             f"{values.max():.3g}; give collisions.coulomb_log as a number")
+            raise InputError("the judge takes one Coulomb logarithm, but this deck's runs from "
+                             f"{values.min():.3g} to {values.max():.3g}; give collisions.coulomb_log as a "
+                             "number")
         return float(values.mean())
 
 
@@ -64,7 +68,8 @@ def twin_of(deck: Deck) -> Twin:
     speed, pressure = (e * temperature / m_e) ** 0.5, density * e * temperature
     time = length / speed
     return Twin(deck.values, deck.source, {
-        "length": length, "end": time, "interval": time, "from": time, "frequency": 1 / time, "density": density,
+        "length": length, "end": time, "interval": time, "from": time, "frequency": 1 / time,
+        "density": density,
         "velocity": speed, "temperature": temperature, "hottest": temperature, "E_": temperature / length,
         "applied": temperature / length, "magnetic": m_e / (e * time), "stress": pressure,
         "heat_flux": pressure * speed, "heating": pressure / time})

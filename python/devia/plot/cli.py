@@ -1,6 +1,7 @@
 """Draws the output of devia. Several runs are overlaid.
 
 The figures go to plots/ in the first directory. A run that is still going is drawn as far as it has come.
+`devia-plot heat OUTPUT_DIR` draws only the heat flux, beside the local and the free-streaming one, and T.
 """
 from __future__ import annotations
 
@@ -10,13 +11,15 @@ import os
 from pathlib import Path
 from typing import Iterator, Sequence
 
+from devia.deck import parse_with_paths
 from devia.errors import InputError
 from devia.output import Output, Snapshot, nearest
 from devia.plot import fields, history
+from devia.plot.heat import heat
 from devia.plot.history import Runs
 from devia.plot.phase_space import phase_space
-from devia.plot.style import Figure, literal, save
-from devia.rate import Rate, fit_rate
+from devia.plot.style import Figure, Typeset, literal, save
+from devia.rate import Rate, fit_mode
 
 Figures = Iterator[tuple[str, "Figure | None"]]
 
@@ -52,6 +55,8 @@ def labelled(directories: Sequence[Path], labels: Sequence[str] | None) -> Runs:
         paths = [Path(os.path.abspath(directory)) for directory in directories]
         common = os.path.commonpath([path.parent for path in paths])
         labels = [os.fsencode(path.relative_to(common)).decode(errors="replace") for path in paths]
+    else:
+        labels = list(map(Typeset, labels))
     if len(labels) != len(directories):
         raise InputError(f"--labels needs {len(directories)} names, one for each run, not {len(labels)}")
     if len(set(labels)) < len(labels):
@@ -62,9 +67,14 @@ def labelled(directories: Sequence[Path], labels: Sequence[str] | None) -> Runs:
 def fitted(runs: Runs, start: float, end: float) -> dict[str, Rate]:
     rates = {}
     for label, run in runs.items():
-        rates[label] = rate = fit_rate(run.history["time"], run.history["field_energy"], start, end)
-        frequency = f", frequency {rate.frequency:.4f}" if rate.frequency else ""
-        print(f"{label}: growth rate {rate.growth:.4f}{frequency}")
+        rates[label] = rate = fit_mode(run.history["time"], run.history["field_energy"], start, end)
+        form, unit = (".4e", " /s") if run.si else (".4f", "")
+        values = [f"growth rate {rate.growth:{form}}{unit}"]
+        errors = [f"{rate.growth_error:{form}}"]
+        if rate.frequency:
+            values.append(f"frequency {rate.frequency:{form}}{unit}")
+            errors.append(f"{rate.frequency_error:{form}}")
+        print(f"{label}: {', '.join(values)} (uncertain by {' and '.join(errors)})")
     return rates
 
 
@@ -85,19 +95,34 @@ def own_figures(run: Output, times: Sequence[float] | None, axis: int) -> Figure
         yield f"phase_space{suffix}", phase_space(snapshot)
 
 
-def figures(runs: Runs, rates: dict[str, Rate], times: Sequence[float] | None, axis: int) -> Figures:
+def with_snapshots(runs: Runs, axis: int) -> Runs:
     drawn = {label: run for label, run in runs.items() if run.snapshots}
     for run in drawn.values():
         if axis >= len(run.snapshots[0].shape):
             raise InputError(f"--axis: the box of {run.directory} has no {fields.AXES[axis]} axis")
+    return drawn
+
+
+def heat_figures(runs: Runs, times: Sequence[float] | None, axis: int) -> Figures:
+    if not (drawn := with_snapshots(runs, axis)):
+        raise InputError("no run has a snapshot to draw")
+    for time in times or [min(run.times[-1] for run in drawn.values())]:
+        yield f"heat_t{time:g}" if times else "heat", heat(drawn, time, axis)
+
+
+def figures(runs: Runs, rates: dict[str, Rate], times: Sequence[float] | None, axis: int) -> Figures:
+    drawn = with_snapshots(runs, axis)
     yield "field_energy", history.field_energy(runs, rates)
-    yield "particles", history.particle_counts(runs)
+    if any(run.history["weight"].any() for run in runs.values()):
+        yield "particles", history.particle_counts(runs)
     yield "conservation", history.conservation(runs)
     yield "phases", history.phases(runs)
     if drawn:
         end = min(run.times[-1] for run in drawn.values())
         default = [end] if len(drawn) > 1 else [end * i / 4 for i in range(5)]
         yield "profiles", fields.profiles(drawn, times or default, axis)
+    if any("knudsen" in run.snapshots[0].names for run in drawn.values()):
+        yield from heat_figures(runs, times, axis)
     for number, (label, run) in enumerate(runs.items(), 1):
         for name, figure in own_figures(run, times, axis):
             if figure and len(runs) > 1:
@@ -107,10 +132,14 @@ def figures(runs: Runs, rates: dict[str, Rate], times: Sequence[float] | None, a
 
 
 def main(arguments: list[str]) -> None:
-    args = parser().parse_intermixed_args(arguments)
-    runs = labelled(args.directories, args.labels)
+    args = parse_with_paths(parser(), arguments)
+    word = args.directories[0]
+    only_heat = str(word) == "heat" and len(args.directories) > 1 and not (word / "history.csv").exists()
+    directories = args.directories[only_heat:]
+    runs, axis = labelled(directories, args.labels), fields.AXES.index(args.axis)
     rates = fitted(runs, *args.fit) if args.fit else {}
-    folder = args.output or args.directories[0] / "plots"
-    for name, figure in figures(runs, rates, args.time, fields.AXES.index(args.axis)):
+    folder = args.output or directories[0] / "plots"
+    drawn = heat_figures(runs, args.time, axis) if only_heat else figures(runs, rates, args.time, axis)
+    for name, figure in drawn:
         if figure:
             save(figure, folder / f"{name}.{args.format}")

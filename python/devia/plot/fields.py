@@ -37,7 +37,7 @@ def ruler(snapshot: Snapshot) -> Shown:
 def shown(snapshot: Snapshot, name: str) -> Shown:
     """The unit of one of its meshes."""
     unit = unit_of(name, snapshot.si)
-    return Shown.fitting(unit, 2 * cut(snapshot, name, [0]).max() if unit == "eV" else 1)
+    return Shown.fitting(unit, 2.5 * cut(snapshot, name, [0]).max() if unit == "eV" else 1)
 
 
 def place(snapshot: Snapshot, kept: Sequence[int]) -> list[str]:
@@ -63,7 +63,8 @@ def profiles(runs: Runs, times: Sequence[float], axis: int) -> Figure:
                 style, text = {"color": colour(i), "linestyle": LINES[k % 4]}, f"{literal(label)}, {text}"
             style["marker"] = "o" if snapshot.shape[axis] < 4 else ""
             for axes, (name, unit) in zip(all_axes, units.items()):
-                axes.plot(snapshot.centres(axis) / length.size, cut(snapshot, name, [axis]) / unit.size, **style)
+                axes.plot(snapshot.centres(axis) / length.size, cut(snapshot, name, [axis]) / unit.size,
+                          **style)
             handles.append(Line2D([], [], label=text, **style))
     end = max(run.snapshots[0].edges(axis)[-1] for run in runs.values()) / length.size
     for axes, (name, symbol) in zip(all_axes, quantities(axis).items()):
@@ -107,7 +108,8 @@ def slices(snapshot: Snapshot, plane: tuple[int, int]) -> Figure:
         unit = shown(snapshot, name)
         colour_map(axes, across, up, cut(snapshot, name, plane) / unit.size, name not in POSITIVE)
         axes.set(title=unit.label(symbol), xlabel=length.label(f"${AXES[plane[0]]}$"),
-                 ylabel=length.label(f"${AXES[plane[1]]}$"), aspect="equal" if 0.5 <= aspect <= 1.6 else "auto")
+                 ylabel=length.label(f"${AXES[plane[1]]}$"),
+                 aspect="equal" if 0.5 <= aspect <= 1.6 else "auto")
         axes.label_outer()
     figure.suptitle(", ".join([when(snapshot), *place(snapshot, plane)]))
     return figure

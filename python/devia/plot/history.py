@@ -54,7 +54,8 @@ def field_energy(runs: Runs, rates: Mapping[str, Rate]) -> Figure | None:
         words = [literal(label)] if len(runs) > 1 else []
         if rate := rates.get(label):
             time = np.array([rate.start, rate.end])
-            (fit,) = axes.plot(time / clock.size, rate.energy(time), "--", color=colour(i) if words else "black")
+            (fit,) = axes.plot(time / clock.size, rate.energy(time), "--",
+                               color=colour(i) if words else "black")
             line = line if words else fit
             words.append(rate_label(rate, clock))
         if words:

@@ -62,11 +62,13 @@ def budget_of(series: Series, knobs: Sequence[Knob]) -> Budget | None:
     signal = root(shared_square(given - given.mean()))
     if root(variance) >= 2 * signal or not signal:
         return None
-    biases = {knob.name: (series[knob.after] - series[knob.name]) / (1 - knob.finer(knob.factor) ** -knob.order)
+    biases = {knob.name: (series[knob.after] - series[knob.name])
+              / (1 - knob.finer(knob.factor) ** -knob.order)
               for knob in knobs}
     bias = shared_square(sum(biases.values(), np.zeros_like(given)))
     error = np.hypot(root(variance), root(bias))
-    # Point by point the estimate of the bias is rough. It gives the bars their shape, and the whole their size.
+    # Point by point the estimate of the bias is rough. It gives the bars their shape, and the whole their
+    # size.
     bars = np.sqrt(variance + np.maximum(bias, 0) * (root(bias) / (root(np.maximum(bias, 0)) or 1)) ** 2)
     return Budget(given[0], bars, float(error / signal), root(variance) / signal,
                   {name: root(shared_square(part)) / signal for name, part in biases.items()},
@@ -74,13 +76,15 @@ def budget_of(series: Series, knobs: Sequence[Knob]) -> Budget | None:
 
 
 def noise_by_cells(series: Series) -> float:
-    """Noise that is a cell's own stays as the cells shrink, and that of long waves falls with the total count.
+    """A cell's own noise stays as the cells shrink, and that of long waves falls with the total count.
 
-    Averaged onto the coarser cells, both fall alike, so the share of each is read from how rough the noise is.
+    Averaged onto the coarser cells, both fall alike, so the share of each is read from how rough the noise
+    is.
     """
     scatter = series["given"] - series["given"].mean(axis=0)
     axes = [axis for axis in range(2, scatter.ndim) if scatter.shape[axis] > 1]
     if not axes or not scatter.any():
         return 0
-    roughness = np.mean([np.mean(np.diff(scatter, axis=axis) ** 2) for axis in axes]) / (2 * np.mean(scatter**2))
+    jumps = [np.mean(np.diff(scatter, axis=axis) ** 2) for axis in axes]
+    roughness = np.mean(jumps) / (2 * np.mean(scatter**2))
     return float(-len(axes) / 2 * np.clip(1 - 2 * roughness, 0, 1))

@@ -14,7 +14,7 @@ Factors = Mapping[str, float]  # by knob: how much finer than the deck as given
 
 @dataclass(frozen=True)
 class Prices:
-    """CPU seconds of the deck as given, and the powers of the cells and the degree with which stepping grows."""
+    """CPU seconds of the deck as given, and the powers of the cells and the degree in the stepping's."""
 
     fixed: float
     stepping: float
@@ -45,7 +45,8 @@ class Choice:
 def candidates(knob: Knob) -> list[float]:
     """A resolution is lowered by half at most, beyond which the orders cannot be trusted."""
     if isinstance(knob.value, Sequence):
-        return [0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8] if min(n for n in knob.value if n > 1) >= 8 else [1, 2, 3, 4, 6, 8]
+        few = min(n for n in knob.value if n > 1) < 8
+        return [1, 2, 3, 4, 6, 8] if few else [0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8]
     if knob.name == "degree":
         return [degree / knob.value for degree in range(int(knob.value), 32, 2)]
     if knob.name == "speeds":
@@ -61,7 +62,8 @@ def foreseen(budget: Budget, knobs: Sequence[Knob], finer: Factors) -> float:
     return float((noise**2 + bias**2) ** 0.5)
 
 
-def cheapest(budgets: Sequence[Budget], knobs: Sequence[Knob], prices: Prices, target: float) -> Choice | None:
+def cheapest(budgets: Sequence[Budget], knobs: Sequence[Knob], prices: Prices,
+             target: float) -> Choice | None:
     """None if no settings within reach of the extrapolation will do."""
     def choices() -> Iterator[Choice]:
         for factors in itertools.product(*map(candidates, knobs)):
@@ -72,13 +74,15 @@ def cheapest(budgets: Sequence[Budget], knobs: Sequence[Knob], prices: Prices, t
             if (error := max(foreseen(budget, knobs, finer) for budget in budgets)) <= MARGIN * target:
                 yield Choice(keys_of(knobs, finer, prices.dimensions), error, prices.seconds(finer))
 
-    return min(choices(), key=lambda choice: choice.seconds, default=None)
+    found = list(choices())
+    return min(found, key=lambda choice: choice.seconds) if found else None
 
 
 def keys_of(knobs: Sequence[Knob], finer: Factors, dimensions: int) -> dict[str, str]:
     keys = {}
     for knob in knobs:
         # The factor on particles is one on their count a cell.
-        factor = finer[knob.name] * (finer.get("cells", 1) ** dimensions if knob.key == "particles.weight" else 1)
+        factor = finer[knob.name] * (finer.get("cells", 1) ** dimensions if knob.key == "particles.weight"
+                                     else 1)
         keys[knob.key] = knob.spelt(knob.finer(factor))
     return keys

@@ -82,7 +82,8 @@ def parser() -> argparse.ArgumentParser:
     add("deck", type=Path, metavar="DECK")
     add("--target", type=below(100), default=1, metavar="PERCENT", help="the error to reach (default: 1)")
     add("--fields", nargs="+", default=[], metavar="NAME", help="that are to reach it (default: E heat_flux)")
-    add("--seeds", type=count, default=4, help="for a method with particles; two or more (default: %(default)s)")
+    add("--seeds", type=count, default=4,
+        help="for a method with particles; two or more (default: %(default)s)")
     add("--ranks", type=count, help="ranks for each run (default: one, with no launcher)")
     add("--launcher", type=words, metavar="COMMAND", help="gets -n RANKS (default: mpirun)")
 

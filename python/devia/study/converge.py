@@ -27,7 +27,8 @@ def fields_of(run: Output, shape: Sequence[int]) -> Fields:
     for name in run.snapshots[0].names:
         if not name.startswith(DERIVED):
             mesh = run.mesh(name)
-            blocks = mesh.reshape(len(mesh), *(n for own, cells in zip(mesh.shape[1:], shape) for n in (cells, own // cells)))
+            blocks = mesh.reshape(len(mesh), *(n for own, cells in zip(mesh.shape[1:], shape)
+                                               for n in (cells, own // cells)))
             fields[name.replace("/", "_")] = blocks.mean(axis=tuple(range(2, blocks.ndim, 2)))
     return fields
 
@@ -95,12 +96,15 @@ class Converge:
         if not budgets:
             raise ToolError("no field varies by more than its noise, so none has a relative error")
         report.add("## The error of each field")
-        report.add(f"The method is {first.summary['method']}. Each error is that of one run of the deck as given, in L2 over "
-                   "all cells and snapshots, relative to the field's variation. It joins the noise with the sum of the "
-                   "biases, which may cancel. Fields that are constant, or are all noise, are left out.")
+        report.add(f"The method is {first.summary['method']}. Each error is that of one run of the deck as "
+                   "given, in L2 over all cells and snapshots, relative to the field's variation. It joins "
+                   "the noise with the sum of the biases, which may cancel. Fields that are constant, or are "
+                   "all noise, are left out.")
         report.table("errors", error_rows(budgets))
-        if other := {run.summary["method"] for group in runs.values() for run in group} - {first.summary["method"]}:
-            report.add(f"**Some finer runs chose {', '.join(sorted(other))}.** Set run.method to study one method.")
+        methods = {run.summary["method"] for group in runs.values() for run in group}
+        if other := methods - {first.summary["method"]}:
+            report.add(f"**Some finer runs chose {', '.join(sorted(other))}.** Set run.method to study one "
+                       "method.")
         error_bars.write_values(report.folder / "values.csv", first, budgets)
         report.add("values.csv has each field's value and error in every cell and snapshot.")
         report.figure("values", error_bars.figure(first, budgets))
@@ -111,11 +115,12 @@ class Converge:
         prices = Prices.from_runs(runs)
         if choice := cheapest(list(chosen.values()), knobs, prices, self.target):
             report.add("    " + " ".join(f"--{key}={text}" for key, text in choice.keys.items()))
-            report.add(f"They should give {100 * choice.error:.2g} % in about {choice.seconds:.2g} s of CPU time, where the "
-                       f"deck as given takes {prices.fixed + prices.stepping:.2g} s. That follows from each error's "
-                       "order of convergence: run this study on them to confirm it.")
+            report.add(f"They should give {100 * choice.error:.2g} % in about {choice.seconds:.2g} s of CPU "
+                       f"time, where the deck as given takes {prices.fixed + prices.stepping:.2g} s. That "
+                       "follows from each error's order of convergence: run this study on them to confirm.")
         else:
-            report.add("That is too far from these runs to foresee. Ask for a larger --target, and study its settings.")
+            report.add("That is too far from these runs to foresee. Ask for a larger --target, and study its "
+                       "settings.")
 
 
 def is_of(field: str, name: str) -> bool:

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Mapping
+from typing import Any, Mapping
 
 import numpy as np
 
@@ -30,11 +30,12 @@ def figure(run: Output, budgets: Mapping[str, Budget]) -> Figure:
     result, all_axes = panels(-(-len(budgets) // 3), 3, 2.2)
     middle = tuple(n // 2 for n in last.shape[1:])
     in_space = last.shape[0] > 1
-    line = (-1, slice(None), *middle) if in_space else (slice(None), 0, *middle)
+    line: Any = (-1, slice(None), *middle) if in_space else (slice(None), 0, *middle)
     length = ruler(last)
     x = last.centres() / length.size if in_space else run.times
     for axes, (name, budget) in zip(all_axes, budgets.items()):
-        unit = shown(last, next(mesh for mesh in last.names if mesh.replace("/", "_") == name and mesh[:7] != "stress_"))
+        unit = shown(last, next(mesh for mesh in last.names if mesh.replace("/", "_") == name
+                                and mesh[:7] != "stress_"))
         value, bars = budget.value[line] / unit.size, 2 * budget.bars[line] / unit.size
         axes.fill_between(x, value - bars, value + bars, color=colour(0), alpha=0.3, linewidth=0)
         axes.plot(x, value, color=colour(0), linewidth=0.8)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Mapping
 
 import numpy as np
+from numpy.linalg import norm
 
 from devia.arrays import Array
 from devia.deck import Deck
@@ -38,7 +39,8 @@ CASES = {
     "ramp": Case("heat_ramp", "M. Holec et al., arXiv:1901.11378", {"Calder": "flux_calder_20ps.txt"},
                  "temperature_calder_20ps.txt", (0, 700), {}),
     "hohlraum": Case("hohlraum", "J. P. Brodrick et al., Phys. Plasmas 24, 092309 (2017)",
-                     {"IMPACT": "flux_impact_10ps.txt", "SNB": "flux_snb_10ps.txt", "local law": "flux_local_10ps.txt"},
+                     {"IMPACT": "flux_impact_10ps.txt", "SNB": "flux_snb_10ps.txt",
+                      "local law": "flux_local_10ps.txt"},
                      "temperature_impact_10ps.txt", (1200, 1750),
                      {"te": "temperature.txt", "ne": "density.txt", "z": "charge.txt"})}
 
@@ -61,7 +63,7 @@ def comparison(fluxes: Mapping[str, Curve], reference: str, x: Array) -> list[Ro
     return [{"code": name, "peak_W_per_cm2": float(flux.max()) / PER_SQUARE_CM,
              "peak_at_um": float(points[flux.argmax()]) / MICRON,
              "peak_difference_percent": 100 * float(flux.max() / fluxes[reference][1].max() - 1),
-             "difference_percent": 100 * float(np.linalg.norm(np.interp(x, points, flux) - wanted) / np.linalg.norm(wanted))}
+             "difference_percent": 100 * float(norm(np.interp(x, points, flux) - wanted) / norm(wanted))}
             for name, (points, flux) in fluxes.items()]
 
 
@@ -70,13 +72,15 @@ def figure(case: Case, run: Output, fluxes: Mapping[str, Curve], temperature: Cu
     for i, (name, (x, flux)) in enumerate(fluxes.items()):
         flux_axes.plot(x / MICRON, flux / PER_SQUARE_CM, LINES[i % 4], color=colour(i), label=name)
     top = max(flux.max() for name, (_, flux) in fluxes.items() if name != "local law")
-    flux_axes.set(xlabel="$x$ (µm)", ylabel="heat flux (W/cm$^2$)", xlim=case.window, ylim=(0, 1.3 * top / PER_SQUARE_CM))
+    flux_axes.set(xlabel="$x$ (µm)", ylabel="heat flux (W/cm$^2$)", xlim=case.window,
+                  ylim=(0, 1.3 * top / PER_SQUARE_CM))
     legend_above(flux_axes)
     first, last = run.snapshots[0], run.snapshots[-1]
     curves = {"Devia": (last.centres(), last["temperature"]), next(iter(case.fluxes)): temperature}
     for i, (name, (x, values)) in enumerate(curves.items()):
         temperature_axes.plot(x / MICRON, values / KEV, LINES[i], color=colour(i), label=name)
-    temperature_axes.plot(first.centres() / MICRON, first["temperature"] / KEV, ":", color="grey", label="at the start")
+    temperature_axes.plot(first.centres() / MICRON, first["temperature"] / KEV, ":", color="grey",
+                          label="at the start")
     temperature_axes.set(xlabel="$x$ (µm)", ylabel="$T$ (keV)")
     legend_above(temperature_axes)
     return result
@@ -108,8 +112,9 @@ class Published:
             last, reference = run.snapshots[-1], next(iter(fluxes))
             fluxes = {"Devia": (last.centres(), last["heat_flux/x"]), **fluxes}
             report.add(f"## The {name}")
-            report.add(f"Devia's {run.summary['method']} on {last.shape[0]} cells took {run.summary['cpu_seconds']:.2g} s of CPU "
-                       f"time. The differences are from {reference}, at {last.time / 1e-12:g} ps, in L2 over those cells. "
+            report.add(f"Devia's {run.summary['method']} on {last.shape[0]} cells took "
+                       f"{run.summary['cpu_seconds']:.2g} s of CPU time. The differences are from "
+                       f"{reference}, at {last.time / 1e-12:g} ps, in L2 over those cells. "
                        f"The other results are from {case.source}.")
             report.table(name, comparison(fluxes, reference, last.centres()))
             report.figure(name, figure(case, run, fluxes, temperature))

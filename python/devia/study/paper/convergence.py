@@ -18,7 +18,9 @@ from devia.study.runner import Runner
 MODELS = {"Landau": None, "BGK": 1.0}  # the BGK frequency
 SEEDS = 2
 CLEAR = 2  # times its noise, for a change to enter the fit
-COARSE, SHORT = 16, 0.05  # the cells while the step varies, and the step while the cells do
+# The cells while the step varies, and the step while the cells do. On fewer cells, an error in Δt Δx²
+# hides the order in Δt.
+COARSE, SHORT = 32, 0.05
 
 
 @dataclass(frozen=True)
