@@ -94,12 +94,12 @@ constexpr int trim_interval = 16;
 // Heat flow: among ions, or in an uneven box
 
 /// Natural steps between resamplings of a cell, however often it collides.
-constexpr double fewest_steps_unsampled = 4;
+constexpr double fewest_steps_unsampled = 5;
 /// A cell may hold a foreign tail if another is this many times as hot.
 constexpr double hot_neighbour = 1.5;
 /// In thermal speeds. A projection spares all particles beyond the first, and half of those at the second.
 constexpr double spared_speed = 6;
-constexpr double half_spared_speed = 4.5;
+constexpr double half_spared_speed = 3.5;
 /// The variance of the sampler's proposals among ions, with which they reach 6.4 thermal speeds.
 constexpr double wide_proposals = 2.8;
 /// At this drift, in thermal speeds, a linear friction is 3 % too large.
@@ -188,6 +188,8 @@ constexpr double quiet_power = 0.1;
 constexpr double signed_power = 2;
 /// The variance of c_x (c² − 5)/2 is 2.5 under M, but signed particles lie further out.
 constexpr double signed_flux_power = 7;
+/// An ambipolar field has the noise of the stress's divergence, and of the friction.
+constexpr double ambipolar_power = 6;
 
 // Load balance
 

@@ -1,6 +1,7 @@
 #include "markers/marker_cell.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "markers/marker_cell.cpp"
@@ -145,15 +146,29 @@ void MarkerCell::add(const Basis& basis, const Modes& modes) const {
 
 void MarkerCell::weigh_volumes(double power) const { HWY_DYNAMIC_DISPATCH(weigh_cell)(*this, power); }
 
+/// The markers sample M roughly, so each correction misses a little, and is corrected in turn.
 void MarkerCell::restore(const LowMoments& wanted) const {
+  constexpr int rounds = 4;
+  constexpr double close_enough = 1e-3;  // of the first miss
   static const Basis basis(shapes[0]);
-  const LowMoments actual = moments();
-  LowMoments missing{};
-  for (int k = 0; k < conserved_modes; ++k) missing[k] = wanted[k] - actual[k];
   Modes modes;
-  std::fill_n(modes.begin(), basis.size(), 0.0);
-  basis.add_low(missing, modes);
-  add(basis, modes);
+  Modes undoing{};
+  double first = 0;
+  double last = HUGE_VAL;
+  for (int round = 0; round < rounds; ++round) {
+    const LowMoments actual = moments();
+    LowMoments missing{};
+    double miss = 0;
+    for (int k = 0; k < conserved_modes; ++k) miss += std::abs(missing[k] = wanted[k] - actual[k]);
+    if (round == 0) first = miss;
+    if (miss <= close_enough * first) return;
+    // Where they hardly sample it, a correction does harm, and is taken back.
+    if (miss > std::exchange(last, miss)) return add(basis, undoing);
+    std::fill_n(modes.begin(), basis.size(), 0.0);
+    basis.add_low(missing, modes);
+    add(basis, modes);
+    for (int k = 0; k < basis.size(); ++k) undoing[k] = -modes[k];
+  }
 }
 
 }  // namespace devia

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "physics/heating.hpp"
+#include "physics/ions.hpp"
 #include "physics/magnetic.hpp"
 
 namespace devia {
@@ -21,12 +22,13 @@ std::string refusal(const Config& config, Method method) {
       config.collisions.bgk_scheme != BgkScheme::exponential) {
     return refuse("collisions.bgk_scheme", "a magnetic field with any scheme but the exponential one");
   }
-  if (method == Method::markers) {
-    if (config.ions.charge) return refuse("ions.charge", "ions that scatter");
-    if (MagneticField::is_in(config)) return refuse("field.magnetic_z", "a magnetic field");
-    if (Heating::is_in(config)) return refuse("source.heating", "heating");
-  }
+  if (method == Method::markers && Heating::is_in(config))
+    return refuse("source.heating", "heating, which would spread f beyond the markers");
   return "";
+}
+
+bool turns_velocities(const Config& config) {
+  return Ions::scatter_in(config) || MagneticField::is_in(config);
 }
 
 }  // namespace devia

@@ -27,6 +27,9 @@ constexpr double far_departure = 0.5;
 constexpr double partner_ratio = 0.1;
 constexpr double fewest_partners = 64;
 
+/// The moment equations count for half once the heat flux decays by so many e-folds in a step.
+constexpr double trusted_decays = 0.5;
+
 /// Z n_b/ρ: the ions' rate of deflection over the electrons' own, for a fast electron.
 double ions_of(const CollisionTerm::Job& job) { return job.medium.ion_strength(job.maxwellian.density); }
 
@@ -100,7 +103,7 @@ void TransportStep::collide(Particles& particles, Particles& coarse, const Job& 
   // Five radial functions miss how much faster ions turn the slow electrons than the fast. So the equations
   // correct the particles' stress and heat flux only as far as a step outlasts these.
   const double decays = partners.empty() && !beams_ ? tau / equations.response_times(ions)[1] : 0;
-  const double trust = decays / (decays + 0.05);
+  const double trust = square(decays) / (square(decays) + square(trusted_decays));
   outcome.noise = measure_low(particles, m, job.density);
   LowMoments handed{};
   for (std::size_t k = 0; k < handed.size(); ++k) {

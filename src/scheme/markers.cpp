@@ -50,8 +50,10 @@ Census::Events Markers::step(const control::Stride& stride, const control::Situa
   clock.since_renewal = colliding > 0 ? 0 : clock.since_renewal + stride.dt;
 
   review_ = ExactSums(reviews);
+  turn(stride.dt / 2, 0);
   const double supplied = kick(lattices_[0], stride.dt, colliding);
   kick(lattices_[1], stride.dt, colliding);
+  turn(stride.dt / 2, 1);
   review_background();
 
   // For a snapshot the markers stop at the clock's time. Else that lies halfway between two solves.
@@ -66,6 +68,20 @@ Census::Events Markers::step(const control::Stride& stride, const control::Situa
       phi[at] = stride.arrives ? ahead[at] : (phi[at] + ahead[at]) / 2;
   }
   return {.counted = true, .supplied_energy = supplied};
+}
+
+/// Ions and B keep each marker's speed and volume, and so its deviation from a background that is isotropic.
+void Markers::turn(double duration, int half) {
+  if (!turns_velocities(config_)) return;
+  const auto scope = timers_.scope(Phase::push);
+  for (const Cell& cell : grid_.cells()) {
+    Random random(config_.run.seed, 2 * state_.clock.step + half, cell.number, Purpose::resampling);
+    for (Lattice& lattice : lattices_) {
+      physics_.act_on_whole({cell, physics_.medium(cell), lattice.markers[cell.local], lattice.density,
+                             state_.clock.time + half * duration, duration},
+                            random);
+    }
+  }
 }
 
 /// The velocities' whole step. Collisions do not feel a change of frame, so they may follow the whole kick.

@@ -30,6 +30,7 @@ class Markers final : public Scheme {
     double offset = 0;  ///< the uniform density that makes the mass exact
   };
 
+  void turn(double duration, int half);
   double kick(Lattice& lattice, double dt, double colliding);
   MarkerCell beside_maxwellian(Lattice& lattice, const Cell& cell,
                                const std::array<Multiquadratic, 3>& impulse);

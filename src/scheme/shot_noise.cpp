@@ -27,13 +27,20 @@ NoisePower shot_noise(const Config& config, const Physics& physics, const State&
     const auto count = static_cast<double>(state.particles[cell.local].size());
     // A quiet start is lost to collisions. Signed particles that do not outlive a step leave little trace.
     double share = quiet ? 1 - (1 - control::quiet_power) * std::exp(-decay_rate * clock.time) : 1;
-    if (hdp)
+    const double corrected = 1 + count / control::full_correction_from;
+    if (hdp) {  // among ions, stress and heat flux are left more to the particles
       share = control::signed_power / (1 + square(decay_rate * clock.dt)) /
-              (1 + count / control::full_correction_from);
+              (physics.medium(cell).charge > 0 ? std::sqrt(corrected) : corrected);
+    }
     const double variance =
         share * count * square(density) + (hdp && !quiet ? square(m.density) / config.particles.per_cell : 0);
     power.heat_flux +=
         (hdp ? control::signed_flux_power : 2.5) * box.dimensions * variance * std::pow(m.temperature, 3);
+    for (int a = 0; a < box.dimensions && physics.field().is_ambipolar(); ++a) {
+      if (resolves(box, a))
+        power.electric_field +=
+            control::ambipolar_power * variance * square(m.temperature / m.density / box.spacing(a));
+    }
     means[0] += variance / cells;
     means[1] += m.temperature / cells;
     means[2] += decay_rate / cells;

@@ -7,6 +7,7 @@
 #include "devia/core/parallel.hpp"
 #include "devia/velocity/quiet_points.hpp"
 #include "markers/background.hpp"
+#include "physics/refusals.hpp"
 #include "start/profiles.hpp"
 
 namespace devia {
@@ -86,17 +87,25 @@ void add_mirror_images(const Box& box, std::vector<Gaussian>& gaussians) {
   }
 }
 
+/// At rest, with the same energy.
+void make_isotropic(Gaussian& g) {
+  const auto [x, y, z] = g.temperature;
+  g.temperature.fill((x + y + z + dot(g.velocity, g.velocity)) / 3);
+  g.velocity = {};
+}
+
 /// Where in velocity the markers lie, and what they leave out.
 class Layout {
  public:
   Layout(const Config& config, const Survey& survey) : background{survey.mean, {}}, box_(config.grid) {
     const bool collides = survey.regime.decay_rate > 0;
+    const bool turns = turns_velocities(config);
     int axes = 0;
-    for (int a = 0; a < 3; ++a) axes += static_cast<int>(resolves(box_, a));
+    for (int a = 0; a < 3; ++a) axes += static_cast<int>(turns || resolves(box_, a));
     for (int a = 0; a < 3; ++a)
-      widening_[a] = square(resolves(box_, a) ? control::marker_widths[axes - 1]
-                            : collides        ? control::collisional_width
-                                              : 1);
+      widening_[a] = square(turns || resolves(box_, a) ? control::marker_widths[axes - 1]
+                            : collides                 ? control::collisional_width
+                                                       : 1);
 
     for (const Survey::Spread& spread : survey.populations) {
       if (spread.mean.density == 0) continue;
@@ -116,6 +125,7 @@ class Layout {
     add_mirror_images(box_, homes_);
     add_mirror_images(box_, background.populations);
     if (follows_profiles) background.populations.clear();
+    if (turns) std::ranges::for_each(background.populations, make_isotropic);
     count = follows_profiles ? config.initial.size() : homes_.size();
   }
 

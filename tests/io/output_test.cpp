@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <sstream>
 
 #include "devia/core/error.hpp"
 #include "devia/io/console.hpp"

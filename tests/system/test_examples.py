@@ -7,6 +7,8 @@ from functools import partial
 
 import numpy as np
 import pytest
+from heat_flow import QUICK, distance, unaccounted
+from scipy.constants import e, m_e
 from support import EXAMPLES, assert_noise, deck_of
 from theory import riemann_density, two_stream_growth
 
@@ -91,11 +93,61 @@ def shock_tube(example):
     assert_conserves(run)
 
 
+def textbook(noise, end=None, **resolution):
+    """Against the splitting solver. The energy of markers has their noise."""
+    def check(example):
+        run = example({"output.phase_space": False, **({"time.end": end} if end else {})})
+        assert_noise(run.errors(solver="splitting", **resolution)["E_x"], *noise)
+        assert np.ptp(run.history["mass"]) < 1e-7 * run.history["mass"][0] and unaccounted(run) < 0.015
+        return run
+
+    return check
+
+
 def two_stream(example):
-    """The fit that the deck's comment suggests."""
-    history = example({"time.end": 24}).history
-    rate = fit_rate(history["time"], history["field_energy"], 14, 24)
-    assert_noise(rate.growth / two_stream_growth(0.25, 2.5, 0.25) - 1, 0.44, 0.1)
+    """Also the fit that the deck's comment suggests, and the temperature across the beams."""
+    run = textbook((0, 0), speeds=512)(example)
+    rate = fit_rate(run.history["time"], run.history["field_energy"], 14, 24)
+    assert_noise(rate.growth / two_stream_growth(0.25, 2.5, 0.25) - 1, 0, 0, "rate")
+    density = run.mesh("density")
+    across = (density * run.mesh("temperature") + run.mesh("stress/zz")).sum(axis=1) / density.sum(axis=1)
+    assert across == pytest.approx(0.25, rel=0.01)
+
+
+def heat_flow(**resolution):
+    """Harmonics have no noise. Half of each limit is the quick judge's own error."""
+    def check(example):
+        run = example({})
+        errors = run.errors(**QUICK, **resolution)
+        assert run.summary["method"] == "harmonics" and unaccounted(run) < 1e-12
+        assert max(errors["heat_flux_x"], errors.get("heat_flux_y", 0)) < 0.01
+        assert errors["temperature"] < 0.003 and errors["E_x"] < 0.02
+
+    return check
+
+
+def hohlraum(example):
+    """In the hot gas, 0.2 ps are free flight. Deep in the wall the flux is local, at its edge far more."""
+    run = example({"time.end": "2*ps", "output.interval": "0.2*ps"})
+    early = run.snapshots[1]
+    energy = e * early["temperature"]
+    flight = -2.5 * early.time * early["density"] * energy * np.gradient(energy, early.centres()) / m_e
+    assert early["heat_flux/x"][20:350] == pytest.approx(flight[20:350], rel=0.02)
+    flux, local = (run.snapshots[-1][name] for name in ("heat_flux/x", "heat_flux_local/x"))
+    assert flux[504] == pytest.approx(local[504], rel=0.1) and flux[468] > 100 * local[468]
+    assert unaccounted(run) < 1e-12
+
+
+def hot_sphere(example):
+    """At first the flux along B is that of free flight. Collisions and the cells each take 1 % of it."""
+    time = 0.002
+    early = example({"time.end": time}).snapshots[-1]
+    x, y, z = np.meshgrid(*3 * [(np.arange(24 * 3) + 0.5) / 6 - 6], indexing="ij")
+    excess = 0.75 * np.exp(-(x**2 + y**2 + z**2) / 4)
+    along_field = (2 * x + y + 2 * z) / 3
+    exact = 2.5 * time * (0.25 + excess) * excess * along_field / 2
+    got = sum(b / 3 * early[f"heat_flux/{a}"] for a, b in zip("xyz", (2, 1, 2)))
+    assert distance(got, exact.reshape(3 * [24, 3]).mean(axis=(1, 3, 5))) < 0.03
 
 
 CHECKS = {
@@ -112,7 +164,16 @@ CHECKS = {
     "bgk_near_fluid": judged(E_x=(0.11, 0.0091), density=(0.27, 0.016), temperature=(0.27, 0.016),
                              stress_xx=(1.05, 0.042), heat_flux_x=(1.37, 0.055)),
     "walls": judged(end=2, E_x=(0.22, 0.032), stress_xx=(2.96, 0.18), heat_flux_x=(4.12, 0.25)),
-    "bump_on_tail": judged(end=10, E_x=(1.79, 0.54)),
+    "bump_on_tail": textbook((0, 0), speeds=512),
+    "strong_damping": textbook((0, 0), speeds=512),
+    "trapping": textbook((0, 0), speeds=512, points=32),
+    "echo": textbook((0, 0), speeds=512, points=16),
+    "heat_wave": heat_flow(points=8),
+    "heat_ramp": heat_flow(points=96),
+    "heated_wall": heat_flow(points=96, hottest=1.2),
+    "magnetised_sheet": heat_flow(points=32),
+    "hohlraum": hohlraum,
+    "hot_spot_3d": hot_sphere,
     "oblique_wave_3d": oblique_wave,
     "hot_spot_2d": hot_spot,
     "shock_tube": shock_tube,
