@@ -43,6 +43,8 @@ foreach(source IN LISTS sources)
   list(APPEND DEVIA_PROGRAMS ${name})
 endforeach()
 
+target_include_directories(devia PRIVATE src)
+
 # The tools call devia-deck often. To start quickly, it does not load PETSc, HDF5 and MPI.
 target_include_directories(devia-deck PRIVATE src)
 target_compile_definitions(devia-deck PRIVATE DEVIA_VERSION="${PROJECT_VERSION}")

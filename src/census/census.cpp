@@ -29,12 +29,13 @@ void merge(const Census& from, Census& to) {
   to.events.bad_cell = std::min(to.events.bad_cell, from.events.bad_cell);
   to.events.supplied_energy += from.events.supplied_energy;
   to.events.flags |= from.events.flags;
+  for (std::size_t k = 0; k < to.events.maxima.size(); ++k) raise(to.events.maxima[k], from.events.maxima[k]);
   to.closure_power += from.closure_power;
   using P = Peaks;
   for (const auto peak :
        {&P::transport_rate, &P::density, &P::collision_rate, &P::departure, &P::relaxation_rate,
-        &P::signed_share, &P::smoothing, &P::rank_cost, &P::temperature, &P::coldness, &P::collision_time,
-        &P::heating_rate, &P::gyro_frequency, &P::ion_drift}) {
+        &P::signed_share, &P::signed_count, &P::smoothing, &P::rank_cost, &P::temperature, &P::coldness,
+        &P::collision_time, &P::heating_rate, &P::gyro_frequency, &P::ion_drift}) {
     raise(to.peaks.*peak, from.peaks.*peak);
   }
 }
@@ -109,6 +110,7 @@ void note_cell(const Config& config, const Physics& physics, const State& state,
   raise(peaks.relaxation_rate,
         own_rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
   raise(peaks.signed_share, share);
+  raise(peaks.signed_count, static_cast<double>(state.particles[cell.local].size()));
   raise(peaks.smoothing, state.smoothing[0][cell.at]);
 }
 

@@ -27,7 +27,8 @@ struct Census {
     unsigned flags = 0;
     bool counted = false;  ///< whether the step has counted the negative particles, while they were in cache
     Count negative = 0;
-    double supplied_energy = 0;  ///< from outside
+    double supplied_energy = 0;      ///< from outside
+    std::array<double, 7> maxima{};  ///< whatever else the method needs the largest of
   };
 
   Totals totals;

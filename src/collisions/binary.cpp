@@ -1,8 +1,7 @@
 #include "devia/collisions/binary.hpp"
 
-#include <utility>
-
 #include "core/magnitude.hpp"
+#include "core/prefetch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "collisions/binary.cpp"
@@ -47,46 +46,116 @@ struct Strength {
   Floats half_speed;
 };
 
-/// Half the change of the relative velocity v − w; 0 outside `mask`.
-HWY_INLINE Floats3 exchange(const Floats3& v, const Floats3& w, Mask mask, Kernel kernel,
-                            const Strength& strength, RandomLanes& dice) {
-  Floats3 u;
-  for (int a = 0; a < 3; ++a) u[a] = hn::IfThenElseZero(mask, v[a] - w[a]) * strength.slowness;
-  const Floats u2 = dot(u, u);
-  const Floats inverse = all(1.0F) / hn::Sqrt(hn::Max(u2, all(1e-30F)));
-  const Floats k = deflection(kernel, strength.value * inverse * inverse * inverse, dice);
-  const Floats sideways = hn::Sqrt(hn::Max(u2 * k * (all(2.0F) - k), hn::Zero(df)));
-  const auto [cosine, sine] = dice.direction();
+/// A vector of pairs, in three stages. Each is one long chain of dependent operations, so a loop over one
+/// stage of several vectors keeps the CPU far busier than a loop over all three.
+class Encounter {
+ public:
+  /// Lanes outside `mask` will not change.
+  HWY_INLINE void approach(const Floats3& v, const Floats3& w, Mask mask, const Strength& strength) {
+    for (int a = 0; a < 3; ++a) u_[a] = hn::IfThenElseZero(mask, v[a] - w[a]) * strength.slowness;
+    inverse_ = all(1.0F) / hn::Sqrt(hn::Max(dot(u_, u_), all(1e-30F)));
+  }
 
-  // The reflection that takes ∓z to u/|u| takes (cos, sin, 0) to a unit vector across u, for any u.
-  const Floats3 normal{u[0] * inverse, u[1] * inverse,
-                       hn::MulAdd(u[2], inverse, hn::CopySignToAbs(all(1.0F), u[2]))};
-  const Floats bounce = hn::MulAdd(normal[0], cosine, normal[1] * sine) / hn::Abs(normal[2]);
-  const Floats3 across{hn::NegMulAdd(bounce, normal[0], cosine), hn::NegMulAdd(bounce, normal[1], sine),
-                       hn::Neg(bounce * normal[2])};
-  Floats3 change;
-  for (int a = 0; a < 3; ++a) change[a] = strength.half_speed * hn::MulSub(sideways, across[a], k * u[a]);
-  return change;
+  HWY_INLINE void draw(Kernel kernel, const Strength& strength, RandomLanes& dice) {
+    k_ = deflection(kernel, strength.value * inverse_ * inverse_ * inverse_, dice);
+    sideways_ = hn::Sqrt(hn::Max(dot(u_, u_) * k_ * (all(2.0F) - k_), hn::Zero(df)));
+    const auto [cosine, sine] = dice.direction();
+    cosine_ = cosine;
+    sine_ = sine;
+  }
+
+  /// Half the change of the relative velocity v − w.
+  HWY_INLINE Floats3 change(const Strength& strength) const {
+    // The reflection that takes ∓z to u/|u| takes (cos, sin, 0) to a unit vector across u, for any u.
+    const Floats3 normal{u_[0] * inverse_, u_[1] * inverse_,
+                         hn::MulAdd(u_[2], inverse_, hn::CopySignToAbs(all(1.0F), u_[2]))};
+    const Floats bounce = hn::MulAdd(normal[0], cosine_, normal[1] * sine_) / hn::Abs(normal[2]);
+    const Floats3 across{hn::NegMulAdd(bounce, normal[0], cosine_), hn::NegMulAdd(bounce, normal[1], sine_),
+                         hn::Neg(bounce * normal[2])};
+    Floats3 half;
+    for (int a = 0; a < 3; ++a) half[a] = strength.half_speed * hn::MulSub(sideways_, across[a], k_ * u_[a]);
+    return half;
+  }
+
+ private:
+  Floats3 u_;
+  Floats inverse_, k_, sideways_, cosine_, sine_;
+};
+
+/// Shuffles whole vectors, and the lanes within each. That parts neighbours, which arrived together and so
+/// are alike, at a fraction of the cost of a true shuffle.
+HWY_INLINE void stir(Particles& particles, Random& random) {
+  const Streams<float> streams(particles);
+  const int stream_count = particles.streams();
+  const auto vectors = static_cast<std::uint32_t>(particles.size() / lanes);
+  Random local = random;             // stays in registers
+  constexpr std::uint32_t lead = 8;  // by which a choice is made early, so that its vector can be fetched
+  std::array<std::uint32_t, lead> choices{};
+  const auto choose = [&](std::uint32_t i) {
+    choices[i % lead] = local.below(i + 1);
+    for (int s = 0; s < stream_count && vectors > 16 * lead; ++s)
+      prefetch(streams[s] + choices[i % lead] * lanes + lanes / 2);
+  };
+  for (std::uint32_t k = 1; k <= lead && k <= vectors; ++k) choose(vectors - k);
+  for (std::uint32_t i = vectors; i-- > 0;) {
+    const std::size_t j = choices[i % lead];
+    if (i >= lead) choose(i - lead);
+    const auto order = hn::IndicesFromVec(df, hn::Xor(hn::Iota(du, 0), hn::Set(du, local.bits() % lanes)));
+    for (int s = 0; s < stream_count; ++s) {
+      const Floats chosen = hn::TableLookupLanes(load(streams[s] + j * lanes), order);
+      store(load(streams[s] + i * lanes), streams[s] + j * lanes);
+      store(chosen, streams[s] + i * lanes);
+    }
+  }
+  random = local;
 }
 
-/// Pairs the first `half` particles with the next `half`, turned by a new shift in each sub-step.
-void collide_halves(Particles& particles, std::size_t half, const BinaryCollisions settings, Random& random) {
+/// Pairs the particles from `low` up with those from `high` down, until they meet.
+HWY_INLINE void fold(const Streams<float>& streams, std::size_t low, std::size_t high, Kernel kernel,
+                     const Strength& strength, RandomLanes& dice) {
+  const auto backwards = [](std::size_t count) {
+    return hn::IndicesFromVec(
+        df, hn::Max(hn::Set(di, static_cast<int>(count) - 1) - hn::Iota(di, 0), hn::Zero(di)));
+  };
+  std::array<Encounter, 16> encounters;
+  while (high - low > 1) {
+    const std::size_t pairs = HWY_MIN((high - low) / 2, encounters.size() * lanes);
+    for (std::size_t i = 0; i < pairs; i += lanes) {
+      const std::size_t count = HWY_MIN(pairs - i, lanes);
+      Floats3 w = streams.velocity(high - i - count);
+      for (int a = 0; a < 3; ++a) w[a] = hn::TableLookupLanes(w[a], backwards(count));
+      encounters[i / lanes].approach(streams.velocity(low + i), w, before(pairs, i), strength);
+    }
+    for (std::size_t i = 0; i < pairs; i += lanes) encounters[i / lanes].draw(kernel, strength, dice);
+    for (std::size_t i = 0; i < pairs; i += lanes) {
+      const std::size_t count = HWY_MIN(pairs - i, lanes);
+      const Floats3 change = encounters[i / lanes].change(strength);
+      for (int a = 0; a < 3; ++a) {  // the two vectors may overlap in lanes that do not change
+        float* const first = streams[a] + low + i;
+        float* const second = streams[a] + high - i - count;
+        store(load(first) + change[a], first);
+        store(load(second) -
+                  hn::IfThenElseZero(before(pairs, i), hn::TableLookupLanes(change[a], backwards(count))),
+              second);
+      }
+    }
+    low += pairs;
+    high -= pairs;
+  }
+}
+
+/// Each sub-step is a random round r of a tournament, in which i meets r − i, modulo the count. So whatever
+/// their order, any two meet with the same chance.
+void collide_in_rounds(Particles& particles, const BinaryCollisions settings, Random& random) {
+  stir(particles, random);
   const Streams<float> streams(particles);
   const Strength strength(settings);
   RandomLanes dice(random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
-    const std::size_t shift = substep == 0 ? 0 : random.below(static_cast<std::uint32_t>(half));
-    for (std::size_t i = 0; i < half;) {
-      const std::size_t end = i < half - shift ? half - shift : half;
-      const std::size_t j = i < half - shift ? half + shift + i : shift + i;
-      const Floats3 change =
-          exchange(streams.velocity(i), streams.velocity(j), before(end, i), settings.kernel, strength, dice);
-      for (int a = 0; a < 3; ++a) {  // the two vectors may overlap in lanes that do not change
-        store(load(streams[a] + i) + change[a], streams[a] + i);
-        store(load(streams[a] + j) - change[a], streams[a] + j);
-      }
-      i = HWY_MIN(i + lanes, end);
-    }
+    const std::array<std::size_t, 3> ends{0, random.below(static_cast<std::uint32_t>(particles.size())),
+                                          particles.size()};
+    for (int part = 0; part < 2; ++part)
+      fold(streams, ends[part], ends[part + 1], settings.kernel, strength, dice);
   }
 }
 
@@ -103,8 +172,10 @@ void scatter_lanes(Particles& particles, Particles& partners, const BinaryCollis
   for (int substep = 0; substep < settings.substeps; ++substep) {
     for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
       const Floats3 v = streams.velocity(i);
-      const Floats3 change =
-          exchange(v, others.velocity(random.below(count)), before(end, i), settings.kernel, strength, dice);
+      Encounter encounter;
+      encounter.approach(v, others.velocity(random.below(count)), before(end, i), strength);
+      encounter.draw(settings.kernel, strength, dice);
+      const Floats3 change = encounter.change(strength);
       streams.set_velocity(i, {v[0] + change[0], v[1] + change[1], v[2] + change[2]});
     }
   }
@@ -116,26 +187,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace devia {
 
-HWY_EXPORT(collide_halves);
+HWY_EXPORT(collide_in_rounds);
 HWY_EXPORT(scatter_lanes);
 
 void BinaryCollisions::collide(Particles& particles, Random& random) const {
-  const auto count = static_cast<std::uint32_t>(particles.size());
-  const std::uint32_t half = count / 2;
-  if (half == 0) return;
-  // Half of Fisher and Yates's shuffle makes the second half a random sample in a random order.
-  float* const base = particles.stream(0);
-  const std::ptrdiff_t pitch = particles.stream(1) - base;
-  const int streams = particles.streams();
-  Random local = random;  // stays in registers
-  for (std::uint32_t i = count - 1; i >= half; --i) {
-    const std::uint32_t j = local.below(i + 1);
-    for (int s = 0; s < streams; ++s) std::swap(base[s * pitch + i], base[s * pitch + j]);
-  }
-  random = local;
-  // Of an odd count a random one sits out, and the others make up for it.
-  const BinaryCollisions settings{kernel, strength * count / (2 * half), substeps};
-  HWY_DYNAMIC_DISPATCH(collide_halves)(particles, half, settings, random);
+  const auto count = static_cast<double>(particles.size());
+  if (count < 2) return;
+  // Each would meet itself in one round of the tournament, and the other rounds make up for that.
+  const BinaryCollisions settings{kernel, strength * count / (count - 1), substeps};
+  HWY_DYNAMIC_DISPATCH(collide_in_rounds)(particles, settings, random);
 }
 
 void BinaryCollisions::scatter(Particles& particles, Particles& partners, Random& random) const {

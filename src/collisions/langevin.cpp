@@ -32,29 +32,43 @@ void scatter_lanes(Particles& particles, const Maxwellian& maxwellian, const Lan
   const Streams<float> streams(particles);
   const Frame frame(maxwellian);
   RandomLanes dice(random);
-  for (int substep = 0; substep < substeps; ++substep) {
-    for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
-      Floats3 v = streams.velocity(i);
-      const Floats3 c = frame.peculiar(v, before(end, i));
-      const Floats c2 = dot(c, c) + all(1e-12F);
-      const Floats wide = hn::MulAdd(c2, all(1.0F / 3), all(1.0F));
-      const Floats both = all(1.0F) / (c2 * wide);
-      const Floats q2 = both * c2;
-      const Floats q = hn::Sqrt(q2);
-      const Floats q3 = q * q2;
-      const Floats root_q = hn::Sqrt(q);
-
-      const Floats3 xi = kicks(dice.bits());
-      const Floats c_xi = dot(c, xi);
-      const Floats xi_over_c = c_xi * (both * wide);
-      const Floats across =
-          hn::MulAdd(q3 * c_xi, polynomial(step.coupling, q), root_q * polynomial(step.across, q));
-      const Floats skew = q2 * polynomial(step.skew, q) * hn::MulSub(c_xi, xi_over_c, all(1.0F));
-      const Floats stretch = hn::MulAdd(hn::MulSub(q * root_q, polynomial(step.along, q), across), xi_over_c,
-                                        q3 * (polynomial(step.drift, q) + skew));
-      for (int a = 0; a < 3; ++a)
-        v[a] = hn::MulAdd(hn::MulAdd(c[a], stretch, across * xi[a]), frame.speed, v[a]);
-      streams.set_velocity(i, v);
+  // The division and the roots are one long chain, so they have a loop of their own.
+  struct Speed {
+    Floats3 c;
+    Floats inverse_c2, q, root_q;
+  };
+  std::array<Speed, 16> speeds;
+  for (std::size_t first = 0; first < particles.size(); first += speeds.size() * lanes) {
+    const std::size_t end = HWY_MIN(first + speeds.size() * lanes, particles.size());
+    for (int substep = 0; substep < substeps; ++substep) {
+      for (std::size_t i = first; i < end; i += lanes) {
+        Speed& speed = speeds[(i - first) / lanes];
+        const Floats3 c = frame.peculiar(streams.velocity(i), before(end, i));
+        for (int a = 0; a < 3; ++a) speed.c[a] = c[a];
+        const Floats c2 = dot(c, c) + all(1e-12F);
+        const Floats wide = hn::MulAdd(c2, all(1.0F / 3), all(1.0F));
+        const Floats both = all(1.0F) / (c2 * wide);
+        speed.inverse_c2 = both * wide;
+        speed.q = hn::Sqrt(both * c2);
+        speed.root_q = hn::Sqrt(speed.q);
+      }
+      for (std::size_t i = first; i < end; i += lanes) {
+        const auto& [c, inverse_c2, q, root_q] = speeds[(i - first) / lanes];
+        const Floats q2 = q * q;
+        const Floats q3 = q * q2;
+        Floats3 v = streams.velocity(i);
+        const Floats3 xi = kicks(dice.bits());
+        const Floats c_xi = dot(c, xi);
+        const Floats xi_over_c = c_xi * inverse_c2;
+        const Floats across =
+            hn::MulAdd(q3 * c_xi, polynomial(step.coupling, q), root_q * polynomial(step.across, q));
+        const Floats skew = q2 * polynomial(step.skew, q) * hn::MulSub(c_xi, xi_over_c, all(1.0F));
+        const Floats stretch = hn::MulAdd(hn::MulSub(q * root_q, polynomial(step.along, q), across),
+                                          xi_over_c, q3 * (polynomial(step.drift, q) + skew));
+        for (int a = 0; a < 3; ++a)
+          v[a] = hn::MulAdd(hn::MulAdd(c[a], stretch, across * xi[a]), frame.speed, v[a]);
+        streams.set_velocity(i, v);
+      }
     }
   }
 }

@@ -72,6 +72,20 @@ constexpr double clear_signal = 3;
 /// Noise keeps up about this many particles a cell, whatever their weight.
 constexpr double noise_floor = 180;
 
+// The fluid switch
+
+/// A cell is quiet below this share of the fullest cell's count, if noise alone could keep up its own.
+constexpr double quiet_share = 1.0 / 3;
+/// It is in the fluid limit if a step is this many times the life of its heat flux. Its mean free path is
+/// then under a hundredth of a cell.
+constexpr double fluid_lives = 40;
+/// A quiet cell keeps moments on the grid up to this share of that count, which is within their noise.
+constexpr double unsampled_share = 1.0 / 12;
+/// In particles. Below this drive, a cell without particles is at rest, whatever acts on it.
+constexpr double resting_drive = 0.01;
+/// So few particles gain nothing from resampling.
+constexpr double fewest_resampled = 24;
+
 // Resampling
 
 /// Collision times between resamplings. More often, and the modes that a basis drops would not have decayed.
@@ -198,6 +212,8 @@ constexpr double cost_of_cell = 120;
 /// The ranks' ranges are looked at every so many steps, if the busiest rank has this much more than the mean.
 constexpr int balance_interval = 4;
 constexpr double tolerable_imbalance = 1.03;
+/// Each look that finds nothing better doubles the pause, up to so many steps.
+constexpr int longest_balance_pause = 256;
 
 // Advice
 

@@ -1,12 +1,13 @@
 #include "devia/core/linear_algebra.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/QR>
 #include <cmath>
 
 namespace devia {
 namespace {
 
-// One small fixed size serves both functions, and keeps this file quick to compile.
+// One small fixed size keeps this file quick to compile.
 constexpr int largest = 6;
 using Matrix = Eigen::Matrix<double, largest, largest>;
 
@@ -31,23 +32,12 @@ Eigensystem symmetric_eigensystem(const SmallMatrix& matrix, int size) {
 }
 
 std::vector<double> fit_polynomial(std::span<const double> x, std::span<const double> y, int terms) {
-  Matrix normal = Matrix::Zero();
-  std::vector<double> projection(terms);
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    for (int j = 0; j < terms; ++j) {
-      projection[j] += std::pow(x[i], j) * y[i];
-      for (int k = 0; k < terms; ++k) normal(j, k) += std::pow(x[i], j + k);
-    }
-  }
-  const auto solver = solve_block(normal, terms);
-  std::vector<double> fit(terms);
-  for (int k = 0; k < terms; ++k) {
-    double amplitude = 0;
-    for (int j = 0; j < terms; ++j) amplitude += solver.eigenvectors()(j, k) * projection[j];
-    for (int j = 0; j < terms; ++j)
-      fit[j] += amplitude / solver.eigenvalues()(k) * solver.eigenvectors()(j, k);
-  }
-  return fit;
+  Eigen::MatrixXd powers(x.size(), terms);
+  for (Eigen::Index k = 0; k < powers.size(); ++k)
+    powers(k / terms, k % terms) = std::pow(x[k / terms], k % terms);
+  const Eigen::VectorXd fit =
+      powers.householderQr().solve(Eigen::Map<const Eigen::VectorXd>(y.data(), powers.rows()));
+  return {fit.begin(), fit.end()};
 }
 
 }  // namespace devia

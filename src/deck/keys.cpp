@@ -190,6 +190,11 @@ std::string read_hold_temperature(Config& config, Text text) {
   return config.source.hold_temperature ? "true" : "";
 }
 
+std::string read_fluid_switch(Config& config, Text text) {
+  config.particles.fluid_switch = boolean(text);
+  return config.particles.fluid_switch ? "" : "false";
+}
+
 std::string profile_or(const char* word, const Config& config, std::optional<Expression>& target, Text text) {
   return says(text, word) ? "" : profile(config, target.emplace("1"), text);
 }
@@ -402,6 +407,8 @@ const std::vector<Key>& keys() {
      without_coarse_particles},
     {"particles.loading", spelt(d.particles.loading), "quiet, or random, which puts the shot noise of that many "
      "particles into f", [](Config& c, Text t) { return choose(c.particles.loading, t); }, with_harmonics},
+    {"particles.fluid_switch", spelt(d.particles.fluid_switch), "cells of hdp without a kinetic signal drop their particles",
+     read_fluid_switch},
 
     {"harmonics.degree", "auto", "the highest degree of the spherical harmonics, from 1 to 31",
      [](Config& c, Text t) { return whole_or_auto(c.harmonics.degree, t, 1, 31); }, without_harmonics},
@@ -431,6 +438,8 @@ const std::vector<Key>& keys() {
      [](Config& c, Text t) { return positive_or("none", c, c.checkpoint.interval, t); }},
     {"checkpoint.keep", spelt(d.checkpoint.keep), "how many of the newest checkpoints are kept",
      [](Config& c, Text t) { return set(c.checkpoint.keep, whole(t, 1, limits::snapshots)); }},
+    {"checkpoint.read_back", spelt(d.checkpoint.read_back), "read all of each checkpoint back, for a checksum of its every byte",
+     [](Config& c, Text t) { return set(c.checkpoint.read_back, boolean(t)); }},
 
     {"table.NAME.file", "", "a text or openPMD file, relative to the deck, that formulas call as NAME(x)", nullptr},
     {"table.NAME.columns", "1, 2", "the columns of x and of the value, by number or by header", nullptr},

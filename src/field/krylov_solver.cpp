@@ -10,9 +10,11 @@
 
 #include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
+#include "devia/core/random.hpp"
 #include "field/laplacian.hpp"
 #include "field/multigrid.hpp"
 #include "field/potential_solver.hpp"
+#include "field/second_order.hpp"
 #include "field/slab_transform.hpp"
 
 namespace devia {
@@ -49,6 +51,12 @@ bool has_type(void* object, const char* type) {
   return same == PETSC_TRUE;
 }
 
+bool is_given(const char* option) {
+  PetscBool given = PETSC_FALSE;
+  check_petsc(PetscOptionsHasName(nullptr, nullptr, option, &given));
+  return given == PETSC_TRUE;
+}
+
 /// Returns the mean that it took out.
 double remove_mean(Vec vector, Count cells) {
   double sum = 0;
@@ -82,6 +90,7 @@ class KrylovSolver final : public PotentialSolver {
       std::fill_n(potential[0], grid_.padded_size(), std::numeric_limits<double>::quiet_NaN());
       return 0;
     }
+    if (counted_) remove_mean(solution_, grid_.box().cell_count());
     const double* u = nullptr;
     check_petsc(VecGetArrayRead(solution_, &u));
     for (const Cell& cell : grid_.cells()) potential[0][cell.at] = -strength_ * u[cell.local];
@@ -125,6 +134,12 @@ class KrylovSolver final : public PotentialSolver {
     return on_arrays(from, to, [&](const double* in, double* out) { slabs->invert(in, out); });
   }
 
+  static PetscErrorCode cycle(PC pc, Vec from, Vec to) {
+    Multigrid* multigrid = nullptr;
+    if (const PetscErrorCode code = PCShellGetContext(pc, &multigrid); code != 0) return code;
+    return on_arrays(from, to, [&](const double* in, double* out) { multigrid->cycle(in, out); });
+  }
+
   void make_laplacian() {
     const auto own = static_cast<PetscInt>(grid_.cells().size());
     const auto all = static_cast<PetscInt>(grid_.box().cell_count());
@@ -156,9 +171,50 @@ class KrylovSolver final : public PotentialSolver {
   }
 
   void use_multigrid() {
-    const Matrix second_order = set_up_multigrid(preconditioner(), grid_);
-    check_petsc(KSPSetOperators(ksp_, laplacian_, second_order));
     check_petsc(KSPSetType(ksp_, KSPCG));
+    if (is_given("-pc_type")) {
+      check_petsc(KSPSetOperators(ksp_, laplacian_, second_order_laplacian(grid_)));
+      return;
+    }
+    check_petsc(KSPSetOperators(ksp_, laplacian_, laplacian_));
+    check_petsc(PCSetType(preconditioner(), PCSHELL));
+    check_petsc(PCShellSetName(preconditioner(), "multigrid"));
+    check_petsc(PCShellSetContext(preconditioner(), &multigrid_.emplace(grid_)));
+    check_petsc(PCShellSetApply(preconditioner(), &cycle));
+    constexpr std::array steering{"-ksp_type",   "-ksp_rtol",      "-ksp_atol",
+                                  "-ksp_max_it", "-ksp_norm_type", "-ksp_monitor"};
+    if (grid_.box().cell_count() > 1 && std::ranges::none_of(steering, is_given)) count_iterations();
+  }
+
+  /// Conjugate gradients need two reductions an iteration. Chebyshev's method needs none, and is as quick
+  /// once the spectrum is known. So one solve for a random charge finds that, and with it the iterations for
+  /// any.
+  void count_iterations() {
+    constexpr double margin = 1.03;
+    double* charge = nullptr;
+    check_petsc(VecGetArrayWrite(charge_, &charge));
+    for (const Cell& cell : grid_.cells())
+      charge[cell.local] = Random(0, 0, cell.number, Purpose::start).uniform();
+    check_petsc(VecRestoreArrayWrite(charge_, &charge));
+    remove_mean(charge_, grid_.box().cell_count());
+    check_petsc(KSPSetComputeSingularValues(ksp_, PETSC_TRUE));
+    prefer_natural_norm();
+    iterate();
+    double highest = 0;
+    double lowest = 0;
+    check_petsc(KSPComputeExtremeSingularValues(ksp_, &highest, &lowest));
+    if (!(lowest > 0.1 * highest)) return;  // so poor a cycle is left to the method that checks itself
+    highest *= margin;
+    lowest /= margin;
+    const double iterations = std::acosh(1 / tolerance) / std::acosh((highest + lowest) / (highest - lowest));
+    check_petsc(KSPSetComputeSingularValues(ksp_, PETSC_FALSE));
+    check_petsc(KSPSetType(ksp_, KSPCHEBYSHEV));
+    check_petsc(KSPChebyshevSetEigenvalues(ksp_, highest, lowest));
+    check_petsc(KSPSetNormType(ksp_, KSP_NORM_NONE));
+    check_petsc(KSPSetConvergenceTest(ksp_, KSPConvergedSkip, nullptr, nullptr));
+    check_petsc(
+        KSPSetTolerances(ksp_, tolerance, 0, PETSC_DEFAULT, static_cast<PetscInt>(std::ceil(iterations))));
+    counted_ = true;
   }
 
   /// Every rank reads the same options, so every rank fails on a bad one.
@@ -166,7 +222,7 @@ class KrylovSolver final : public PotentialSolver {
     try {
       check_petsc(KSPSetFromOptions(ksp_));
       direct_ = slabs_ && has_type(ksp_, KSPPREONLY) && has_type(preconditioner(), PCSHELL);
-      if (!direct_) declare_null_space();
+      if (!direct_ && !counted_) declare_null_space();
       prefer_natural_norm();
       check_petsc(KSPSetUp(ksp_));
     } catch (const std::runtime_error& error) {
@@ -177,25 +233,21 @@ class KrylovSolver final : public PotentialSolver {
 
   /// CG's own norm is the L2 error of E, and costs no reduction. Other methods do not offer it.
   void prefer_natural_norm() {
-    PetscBool chosen = PETSC_FALSE;
-    check_petsc(PetscOptionsHasName(nullptr, nullptr, "-ksp_norm_type", &chosen));
-    if (has_type(ksp_, KSPCG) && chosen == PETSC_FALSE) check_petsc(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
+    if (has_type(ksp_, KSPCG) && !is_given("-ksp_norm_type"))
+      check_petsc(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
   }
 
   /// Returns false if the charge is found not to be finite.
   bool load_charge(const Field& density) {
-    // The transforms drop the mean themselves, so any constant will do to spare a weak wave the rounding
-    // of its background. The first cell's, unlike a sum, does not depend on the ranks' ranges.
-    double background = direct_ ? density[0][grid_.cells().front().at] : 0;
-    if (direct_) check_mpi(MPI_Bcast(&background, 1, MPI_DOUBLE, 0, grid_.comm()));
+    // Taking out a constant first spares a weak wave the rounding of its background. The first cell's,
+    // unlike a sum, does not depend on the ranks' ranges.
+    double background = density[0][grid_.cells().front().at];
+    check_mpi(MPI_Bcast(&background, 1, MPI_DOUBLE, 0, grid_.comm()));
     double* charge = nullptr;
     check_petsc(VecGetArrayWrite(charge_, &charge));
     for (const Cell& cell : grid_.cells()) charge[cell.local] = density[0][cell.at] - background;
     check_petsc(VecRestoreArrayWrite(charge_, &charge));
-    if (direct_) return true;
-    // The rounding of the first mean can be as large as all of a faint charge, and no φ could answer it.
-    const Count cells = grid_.box().cell_count();
-    return std::isfinite(remove_mean(charge_, cells)) && std::isfinite(remove_mean(charge_, cells));
+    return direct_ || std::isfinite(remove_mean(charge_, grid_.box().cell_count()));
   }
 
   /// Returns whether the solution is finite.
@@ -215,8 +267,10 @@ class KrylovSolver final : public PotentialSolver {
 
   const Grid& grid_;
   double strength_;
-  bool direct_ = false;  // the transforms alone solve it
+  bool direct_ = false;   // the transforms alone solve it
+  bool counted_ = false;  // it takes a fixed number of iterations
   Field padded_;
+  std::optional<Multigrid> multigrid_;
   std::optional<SlabTransform> slabs_;
   Vector charge_;
   Vector solution_;

@@ -2,174 +2,201 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <utility>
-#include <vector>
 
 #include "devia/core/parallel.hpp"
 
 namespace devia {
 namespace {
 
-/// A uniform grid over the same box. On a coarse one, some ranks own nothing.
-struct Level {
-  Box box;
-  Ownership ownership;
-
-  /// A cell's row in a PETSc vector, which runs brick after brick. The cell may lie beyond an edge.
-  PetscInt row(Index3 cell) const {
-    Brick brick;
-    for (int a = 0; a < 3; ++a) {
-      cell[a] = image_of(cell[a], box.cells[a], box.boundary[a]).cell;
-      const int slice = slice_of(ownership[a], cell[a]);
-      brick.begin[a] = ownership[a][slice];
-      brick.end[a] = ownership[a][slice + 1];
-    }
-    const Count before =
-        Count{brick.begin[2]} * box.cells[0] * box.cells[1] +
-        brick.extent(2) * (Count{brick.begin[1]} * box.cells[0] + Count{brick.extent(1)} * brick.begin[0]);
-    return static_cast<PetscInt>(before + brick.place(cell));
-  }
-};
+constexpr Count most_on_last_level = 4096;
+/// Chebyshev's two points between 0.3 and 2. The matrix over its diagonal has no eigenvalue above that range,
+/// and none below it that the next level cannot hold.
+constexpr std::array<double, 2> smoothing_roots{1.751, 0.549};
 
 /// Halves the axes with the finest spacing, rounding up. A point smoother works only along those, so the
 /// others wait until the cells are near cubes.
-Level coarsened(Level level) {
-  Box& box = level.box;
-  double finest = std::numeric_limits<double>::infinity();
+void coarsen(Box& box, Ownership& ownership) {
+  double finest = HUGE_VAL;
   for (int a = 0; a < 3; ++a) {
     if (box.cells[a] > 1) finest = std::min(finest, box.spacing(a));
   }
   for (int a = 0; a < 3; ++a) {
     if (box.spacing(a) > 1.45 * finest) continue;
     box.cells[a] -= box.cells[a] / 2;
-    for (int& start : level.ownership[a]) start -= start / 2;
+    for (int& start : ownership[a]) start -= start / 2;
   }
-  return level;
 }
 
-/// Coarsest first. That level has at most two cells along any axis.
-std::vector<Level> hierarchy(const Grid& grid) {
-  std::vector<Level> levels{{grid.box(), grid.ownership()}};
-  for (Level next = coarsened(levels.back()); next.box.cell_count() > 1; next = coarsened(next)) {
-    levels.push_back(next);
+/// Interpolation along an axis. It is linear in the positions of the cells' centres, so the coarse cells need
+/// not be unions of fine ones.
+struct Between {
+  Between(int fine_cell, const Box& fine, const Box& coarse, int axis) {
+    const double position = (fine_cell + 0.5) * (1.0 * coarse.cells[axis] / fine.cells[axis]) - 0.5;
+    below = static_cast<int>(std::floor(position));
+    fraction = position - below;
   }
-  std::ranges::reverse(levels);
-  return levels;
+
+  int below;
+  double fraction;
+};
+
+/// Adds `share` times one layer of `from` to one of `to`. The bricks differ along that axis alone.
+void add_layer(double share, const double* from, const Brick& from_brick, int from_layer, int axis,
+               double* to, const Brick& to_brick, int to_layer) {
+  if (share == 0 || to_layer < to_brick.begin[axis] || to_layer >= to_brick.end[axis]) return;
+  Count run = 1;
+  Count runs = 1;
+  for (int a = 0; a < 3; ++a) (a < axis ? run : runs) *= a == axis ? 1 : to_brick.extent(a);
+  from += run * (from_layer - from_brick.begin[axis]);
+  to += run * (to_layer - to_brick.begin[axis]);
+  for (Count r = 0; r < runs; ++r, from += run * from_brick.extent(axis), to += run * to_brick.extent(axis)) {
+    for (Count i = 0; i < run; ++i) to[i] += share * from[i];
+  }
 }
 
-using Row = std::vector<std::pair<PetscInt, double>>;
-
-/// The matrix whose row for each cell of `rows` is what fill(cell, row) lists. Entries in one column add up.
-template <class Fill>
-Matrix assembled(MPI_Comm comm, const Level& rows, const Level& columns, Fill fill) {
-  const Brick own = brick_of(rows.ownership, rank_in(comm));
-  std::vector<PetscInt> starts{0};
-  std::vector<PetscInt> indices;
-  std::vector<double> values;
-  Row row;
-  own.for_each([&](const Index3& cell) {
-    row.clear();
-    fill(cell, row);
-    std::ranges::sort(row);
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      if (i > 0 && row[i].first == row[i - 1].first) {
-        values.back() += row[i].second;
-      } else {
-        indices.push_back(row[i].first);
-        values.push_back(row[i].second);
-      }
-    }
-    if (indices.size() > std::numeric_limits<PetscInt>::max()) {
-      throw std::length_error("a rank's part of the grid is too large for PETSc's indices: use more ranks");
-    }
-    starts.push_back(static_cast<PetscInt>(indices.size()));
-  });
-
-  Matrix matrix;
-  check_petsc(MatCreate(comm, matrix.out()));
-  check_petsc(MatSetSizes(matrix, static_cast<PetscInt>(own.size()),
-                          static_cast<PetscInt>(brick_of(columns.ownership, rank_in(comm)).size()),
-                          PETSC_DETERMINE, PETSC_DETERMINE));
-  check_petsc(MatSetType(matrix, MATAIJ));
-  // PETSc ignores the one of these two that does not suit the number of ranks.
-  check_petsc(MatSeqAIJSetPreallocationCSR(matrix, starts.data(), indices.data(), values.data()));
-  check_petsc(MatMPIAIJSetPreallocationCSR(matrix, starts.data(), indices.data(), values.data()));
-  return matrix;
-}
-
-/// −∇² to second order, times the fine cells in one of this level's, so that restriction is the transpose
-/// of interpolation.
-Matrix laplacian(const Grid& grid, const Level& level) {
-  const double volume = level.box.cell_volume() / grid.box().cell_volume();
-  return assembled(grid.comm(), level, level, [&](const Index3& cell, Row& row) {
-    const PetscInt centre = level.row(cell);
-    row.emplace_back(centre, 0);
-    for (int a = 0; a < level.box.dimensions; ++a) {
-      for (const int side : {-1, 1}) {
-        Index3 next = cell;
-        next[a] += side;
-        const PetscInt column = level.row(next);
-        if (column == centre) continue;
-        row.emplace_back(column, -volume / square(level.box.spacing(a)));
-        row.front().second -= row.back().second;
-      }
-    }
-  });
-}
-
-/// Linear in the positions of the cells' centres, so the coarse cells need not be unions of fine ones.
-Matrix interpolation(MPI_Comm comm, const Level& coarse, const Level& fine) {
-  return assembled(comm, fine, coarse, [&](const Index3& cell, Row& row) {
-    Brick around;
-    Vec3 fraction{};
-    for (int a = 0; a < 3; ++a) {
-      const double position = (cell[a] + 0.5) * (1.0 * coarse.box.cells[a] / fine.box.cells[a]) - 0.5;
-      around.begin[a] = static_cast<int>(std::floor(position));
-      fraction[a] = position - around.begin[a];
-      around.end[a] = around.begin[a] + (fraction[a] > 0 ? 2 : 1);
-    }
-    around.for_each([&](const Index3& corner) {
-      double weight = 1;
-      for (int a = 0; a < 3; ++a) weight *= corner[a] == around.begin[a] ? 1 - fraction[a] : fraction[a];
-      row.emplace_back(coarse.row(corner), weight);
-    });
-  });
-}
-
-/// Chebyshev with Jacobi gives the same cycle on any number of ranks. The scaled matrix has no eigenvalue
-/// above 2, and none below about 0.3 that the next level cannot hold, so none needs estimating.
-void set_smoother(KSP smoother, Mat matrix, PetscInt sweeps) {
-  PC pc = nullptr;
-  check_petsc(KSPSetOperators(smoother, matrix, matrix));
-  check_petsc(KSPSetType(smoother, KSPCHEBYSHEV));
-  check_petsc(KSPChebyshevSetEigenvalues(smoother, 2.0, 0.3));
-  check_petsc(KSPSetNormType(smoother, KSP_NORM_NONE));
-  check_petsc(KSPSetConvergenceTest(smoother, KSPConvergedSkip, nullptr, nullptr));
-  check_petsc(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, sweeps));
-  check_petsc(KSPGetPC(smoother, &pc));
-  check_petsc(PCSetType(pc, PCJACOBI));
+/// Calls visit(first, end) for the rows of `part`, as places in `whole`.
+template <class Visit>
+void for_each_row(Brick part, const Brick& whole, Visit visit) {
+  const int length = part.extent(0);
+  part.end[0] = part.begin[0] + 1;
+  part.for_each([&](const Index3& cell) { visit(whole.place(cell), whole.place(cell) + length); });
 }
 
 }  // namespace
 
-Matrix set_up_multigrid(PC pc, const Grid& grid) {
-  const std::vector<Level> levels = hierarchy(grid);
-  const auto count = static_cast<PetscInt>(levels.size());
-  check_petsc(PCSetType(pc, PCMG));
-  check_petsc(PCSetUseAmat(pc, PETSC_FALSE));
-  check_petsc(PCMGSetLevels(pc, count, nullptr));
-  Matrix matrix;
-  for (PetscInt l = 0; l < count; ++l) {
-    matrix = laplacian(grid, levels[l]);
-    KSP smoother = nullptr;
-    check_petsc(PCMGGetSmoother(pc, l, &smoother));
-    set_smoother(smoother, matrix, l == 0 ? 4 : 2);
-    if (l == 0) continue;
-    const Matrix up = interpolation(grid.comm(), levels[l - 1], levels[l]);
-    check_petsc(PCMGSetInterpolation(pc, l, up));
+Multigrid::Level::Level(const Box& box, MPI_Comm comm, const Ownership& ownership)
+    : box(box),
+      ownership(ownership),
+      own(brick_of(ownership, rank_in(comm))),
+      padded(with_halo(own, box.dimensions)),
+      halo(box, comm, ownership),
+      charge(padded.size()),
+      solution(padded.size()),
+      residual(padded.size()) {
+  for (int a = 0; a < 3; ++a) weights[a] = box.cells[a] > 1 ? 1 / square(box.spacing(a)) : 0;
+}
+
+Brick Multigrid::Level::grown(int depth) const {
+  Brick brick = own;
+  for (int a = 0; a < box.dimensions; ++a) {
+    brick.begin[a] -= depth;
+    brick.end[a] += depth;
   }
-  return matrix;
+  return brick;
+}
+
+/// To second order, so many layers into the halo.
+void Multigrid::Level::find_residual(int depth) {
+  const Count y = box.dimensions > 1 ? padded.extent(0) : 0;
+  const Count z = box.dimensions > 2 ? y * padded.extent(1) : 0;
+  for_each_row(grown(depth), padded, [&, w = weights](Count first, Count end) {
+    const double* __restrict u = solution.data();
+    const double* __restrict b = charge.data();
+    double* __restrict r = residual.data();
+    for (Count at = first; at < end; ++at) {
+      const auto bend = [&](Count stride) { return (u[at + stride] - u[at]) + (u[at - stride] - u[at]); };
+      r[at] = b[at] + w[0] * bend(1) + w[1] * bend(y) + w[2] * bend(z);
+    }
+  });
+}
+
+/// One of Jacobi's sweeps, from the residual.
+void Multigrid::Level::smooth(int sweep, int depth) {
+  const double step = 1 / (2 * smoothing_roots[sweep] * (weights[0] + weights[1] + weights[2]));
+  for_each_row(grown(depth), padded, [&](Count first, Count end) {
+    for (Count at = first; at < end; ++at) solution[at] += step * residual[at];
+  });
+}
+
+Multigrid::Multigrid(const Grid& grid) {
+  Box box = grid.box();
+  Ownership ownership = grid.ownership();
+  levels_.emplace_back(box, grid.comm(), ownership);
+  while (box.cell_count() > (levels_.size() == 1 ? 1 : most_on_last_level)) {
+    Level& fine = levels_.back();
+    coarsen(box, ownership);
+    for (int a = 0; a < 3; ++a) {
+      const auto is_even = [](int start) { return start % 2 == 0; };
+      fine.aligned &= box.cells[a] == fine.box.cells[a] || std::ranges::all_of(fine.ownership[a], is_even);
+    }
+    levels_.emplace_back(box, grid.comm(), ownership);
+  }
+  if (box.cell_count() > 1) coarsest_.emplace(box, grid.comm(), ownership, -1);
+}
+
+void Multigrid::cycle(const double* charge, double* solution) {
+  Level& finest = levels_.front();
+  for_each_row(finest.own, finest.padded, [&](Count first, Count end) {
+    for (Count at = first; at < end; ++at) finest.charge[at] = *charge++;
+  });
+  const std::size_t last = levels_.size() - 1;
+  for (std::size_t l = 0; l < last; ++l) descend(levels_[l], levels_[l + 1]);
+  if (coarsest_) coarsest_->solve(levels_[last].charge.data(), levels_[last].solution.data());
+  for (std::size_t l = last; l-- > 0;) {
+    ascend(levels_[l], levels_[l + 1]);
+    if (l > 0) levels_[l].halo.fill(levels_[l].solution.data(), std::array{0U});
+  }
+  for_each_row(finest.own, finest.padded, [&](Count first, Count end) {
+    solution = std::copy(&finest.solution[first], &finest.solution[end - 1] + 1, solution);
+  });
+}
+
+/// Smooths from zero, and restricts the residual by the transpose of the interpolation.
+void Multigrid::descend(Level& fine, Level& coarse) {
+  fine.halo.fill(fine.charge.data(), std::array{0U});
+  fine.residual = fine.charge;
+  std::ranges::fill(fine.solution, 0);
+  fine.smooth(0, 3);
+  fine.find_residual(2);
+  fine.smooth(1, 2);
+  fine.find_residual(1);
+  if (!fine.aligned) fine.halo.fill(fine.residual.data(), std::array{0U});
+
+  const std::vector<double>* from = &fine.residual;
+  Brick from_brick = fine.padded;
+  for (int a = 2; a >= 0; --a) {
+    Brick brick = from_brick;
+    brick.begin[a] = coarse.padded.begin[a];
+    brick.end[a] = coarse.padded.end[a];
+    std::vector<double>& to = a == 0 ? coarse.charge : scratch_[a - 1];
+    to.assign(brick.size(), 0);
+    const double scale = 1.0 * coarse.box.cells[a] / fine.box.cells[a];
+    for (int i = from_brick.begin[a]; i < from_brick.end[a]; ++i) {
+      const Between at(i, fine.box, coarse.box, a);
+      for (int j = std::max(at.below, coarse.own.begin[a]); j < std::min(at.below + 2, coarse.own.end[a]);
+           ++j) {
+        add_layer(scale * (j == at.below ? 1 - at.fraction : at.fraction), from->data(), from_brick, i, a,
+                  to.data(), brick, j);
+      }
+    }
+    from = &to;
+    from_brick = brick;
+  }
+}
+
+/// Adds the coarse solution, which needs its halo, and smooths.
+void Multigrid::ascend(Level& fine, const Level& coarse) {
+  const Brick wanted = fine.grown(2);
+  const std::vector<double>* from = &coarse.solution;
+  Brick from_brick = coarse.padded;
+  for (int a = 0; a < 3; ++a) {
+    Brick brick = from_brick;
+    brick.begin[a] = fine.padded.begin[a];
+    brick.end[a] = fine.padded.end[a];
+    std::vector<double>& to = a == 2 ? fine.solution : scratch_[a];
+    if (a < 2) to.assign(brick.size(), 0);
+    for (int i = wanted.begin[a]; i < wanted.end[a]; ++i) {
+      const Between at(i, fine.box, coarse.box, a);
+      add_layer(1 - at.fraction, from->data(), from_brick, at.below, a, to.data(), brick, i);
+      add_layer(at.fraction, from->data(), from_brick, at.below + 1, a, to.data(), brick, i);
+    }
+    from = &to;
+    from_brick = brick;
+  }
+  for (const int sweep : {1, 0}) {
+    fine.find_residual(sweep);
+    fine.smooth(sweep, sweep);
+  }
 }
 
 }  // namespace devia

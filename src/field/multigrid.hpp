@@ -1,16 +1,51 @@
 #pragma once
 
-#include <petscksp.h>
+#include <deque>
+#include <optional>
+#include <vector>
 
-#include "core/petsc_handle.hpp"
-#include "devia/grid/grid.hpp"
+#include "field/gathered_transform.hpp"
+#include "grid/halo.hpp"
 
 namespace devia {
 
-using Matrix = PetscHandle<Mat, MatDestroy>;
+/// A symmetric V-cycle for −∇², for any cell counts and spacings. It is written out, and not left to PETSc's,
+/// to save messages: a level smooths its halo along with its cells, and so needs one exchange on the way
+/// down and one on the way up, where PETSc's needs six. Ranks drop out as their bricks vanish, and the last
+/// level is gathered.
+class Multigrid {
+ public:
+  /// Collective.
+  explicit Multigrid(const Grid& grid);
 
-/// Collective. Makes `pc` a geometric V-cycle for −∇², for any cell counts and spacings, and returns the
-/// second-order matrix of its finest level. A cycle needs no collective call.
-Matrix set_up_multigrid(PC pc, const Grid& grid);
+  /// Collective. Both hold this rank's cells in order, without a halo.
+  void cycle(const double* charge, double* solution);
+
+ private:
+  /// A uniform grid over the same box. Its arrays are laid out as a Field's components.
+  struct Level {
+    Level(const Box& box, MPI_Comm comm, const Ownership& ownership);
+
+    Brick grown(int depth) const;
+    void find_residual(int depth);
+    void smooth(int sweep, int depth);
+
+    Box box;
+    Ownership ownership;
+    Brick own;
+    Brick padded;
+    Halo halo;
+    Vec3 weights{};  ///< 1/h² along the axes with several cells
+    std::vector<double> charge, solution, residual;
+    bool aligned = true;  ///< one layer of its halo holds all that the next level's cells take from it
+  };
+
+  void descend(Level& fine, Level& coarse);
+  void ascend(Level& fine, const Level& coarse);
+
+  std::deque<Level> levels_;  // finest first
+  std::optional<GatheredTransform> coarsest_;
+  std::array<std::vector<double>, 2> scratch_;
+};
 
 }  // namespace devia

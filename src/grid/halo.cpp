@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <set>
 #include <stdexcept>
 
 #include "devia/core/parallel.hpp"
@@ -10,23 +11,46 @@
 namespace devia {
 
 Halo::Halo(const Box& box, MPI_Comm comm, const Ownership& ownership)
-    : comm_(comm), shared_(size_of(comm) > 1) {
-  const int me = rank_in(comm);
-  const Brick own = brick_of(ownership, me);
-  padded_ = with_halo(own, box.dimensions);
-  const std::array originals{plan_axis(box, 0), plan_axis(box, 1), plan_axis(box, 2)};
-  if (!shared_) return;
-  for (const Original& z : originals[2]) {
-    for (const Original& y : originals[1]) {
-      for (const Original& x : originals[0]) {
-        const Index3 cell{x.cell, y.cell, z.cell};
-        const int owner = rank_at(ownership, slice_of(ownership, cell));
-        if (owner == me) continue;
-        const Brick theirs = with_halo(brick_of(ownership, owner), box.dimensions);
-        fetches_.push_back({static_cast<PetscInt>(padded_.place({x.index, y.index, z.index})), owner,
-                            static_cast<PetscInt>(theirs.place(cell)), static_cast<PetscInt>(theirs.size())});
-      }
+    : comm_(comm),
+      slices_(rank_grid(ownership)),
+      padded_(with_halo(brick_of(ownership, rank_in(comm)), box.dimensions)) {
+  std::array<std::set<int>, 3> slices;
+  for (int a = 0; a < 3; ++a) {
+    const std::vector<Original> layers = plan_axis(box, a);
+    plan_fetches(box, ownership, a, layers);
+    for (const Original& layer : layers) slices[a].insert(slice_of(ownership[a], layer.cell));
+  }
+  for (const int z : slices[2]) {
+    for (const int y : slices[1]) {
+      for (const int x : slices[0]) neighbours_.push_back(rank_at(ownership, {x, y, z}));
     }
+  }
+  std::erase(neighbours_, rank_in(comm));
+}
+
+/// A layer comes from a rank in the same line of ranks, with the halos of the axes before.
+void Halo::plan_fetches(const Box& box, const Ownership& ownership, int axis,
+                        const std::vector<Original>& layers) {
+  const int me = rank_in(comm_);
+  const Brick own = brick_of(ownership, me);
+  Index3 slice{me % slices_[0], me / slices_[0] % slices_[1], me / slices_[0] / slices_[1]};
+  Brick sheet = own;
+  std::copy_n(padded_.begin.begin(), axis, sheet.begin.begin());
+  std::copy_n(padded_.end.begin(), axis, sheet.end.begin());
+  for (const Original& layer : layers) {
+    slice[axis] = slice_of(ownership[axis], layer.cell);
+    const int owner = rank_at(ownership, slice);
+    if (owner == me) continue;
+    const Brick theirs = with_halo(brick_of(ownership, owner), box.dimensions);
+    sheet.begin[axis] = layer.index;
+    sheet.end[axis] = layer.index + 1;
+    sheet.for_each([&](const Index3& here) {
+      Index3 there = here;
+      there[axis] = layer.cell;
+      fetches_[axis].push_back({static_cast<PetscInt>(padded_.place(here)), owner,
+                                static_cast<PetscInt>(theirs.place(there)),
+                                static_cast<PetscInt>(theirs.size())});
+    });
   }
 }
 
@@ -48,18 +72,9 @@ std::vector<Halo::Original> Halo::plan_axis(const Box& box, int axis) {
   return originals;
 }
 
-std::vector<int> Halo::neighbours() const {
-  std::vector<int> ranks;
-  for (const Fetch& fetch : fetches_) {
-    if (std::ranges::find(ranks, fetch.rank) == ranks.end()) ranks.push_back(fetch.rank);
-  }
-  std::ranges::sort(ranks);
-  return ranks;
-}
-
 /// The roots and the leaves of the star forest are both places in a Field's array.
-PetscSF Halo::exchange(int components) {
-  auto& forest = exchanges_[components];
+PetscSF Halo::exchange(int axis, int components) {
+  auto& forest = exchanges_[axis][components];
   if (forest != nullptr) return forest;
   const Count pitch = padded_.size();
   if (pitch * components > std::numeric_limits<PetscInt>::max()) {
@@ -68,7 +83,7 @@ PetscSF Halo::exchange(int components) {
   std::vector<PetscInt> leaves;
   std::vector<PetscSFNode> roots;
   for (PetscInt c = 0; c < components; ++c) {
-    for (const Fetch& fetch : fetches_) {
+    for (const Fetch& fetch : fetches_[axis]) {
       leaves.push_back(static_cast<PetscInt>(fetch.to + c * pitch));
       roots.push_back({fetch.rank, fetch.from + c * fetch.from_pitch});
     }
@@ -103,16 +118,14 @@ void Halo::copy_layers(double* values, int axis, bool odd) const {
 }
 
 void Halo::fill(double* values, std::span<const unsigned> parities) {
-  if (shared_) {
-    PetscSF forest = exchange(static_cast<int>(parities.size()));
-    check_petsc(PetscSFBcastBegin(forest, MPI_DOUBLE, values, values, MPI_REPLACE));
-    check_petsc(PetscSFBcastEnd(forest, MPI_DOUBLE, values, values, MPI_REPLACE));
-  }
-  for (const unsigned parity : parities) {
-    for (int a = 0; a < 3; ++a) {
-      if (!copies_[a].empty()) copy_layers(values, a, (parity >> a & 1U) != 0);
+  for (int a = 0; a < 3; ++a) {
+    if (slices_[a] > 1) {
+      PetscSF forest = exchange(a, static_cast<int>(parities.size()));
+      check_petsc(PetscSFBcastBegin(forest, MPI_DOUBLE, values, values, MPI_REPLACE));
+      check_petsc(PetscSFBcastEnd(forest, MPI_DOUBLE, values, values, MPI_REPLACE));
     }
-    values += padded_.size();
+    for (std::size_t c = 0; c < parities.size() && !copies_[a].empty(); ++c)
+      copy_layers(values + c * padded_.size(), a, (parities[c] >> a & 1U) != 0);
   }
 }
 

@@ -13,13 +13,14 @@
 namespace devia {
 
 /// Fills the halo of one rank's brick. The halo may be wider than a brick, which a DMDA's own ghosts
-/// refuse. One exchange fetches each foreign cell once; periodic and mirror images are then local copies.
+/// refuse, and a brick may be empty. It goes axis by axis, and each passes on what the ones before have
+/// fetched, so the corners need no messages of their own. Periodic and mirror images are local copies.
 class Halo {
  public:
   Halo(const Box& box, MPI_Comm comm, const Ownership& ownership);
 
   /// The other ranks that own a cell of the halo, ascending.
-  std::vector<int> neighbours() const;
+  const std::vector<int>& neighbours() const { return neighbours_; }
 
   /// Collective. As Grid::fill_halo.
   void fill(double* values, std::span<const unsigned> parities);
@@ -45,15 +46,19 @@ class Halo {
   };
 
   std::vector<Original> plan_axis(const Box& box, int axis);
-  PetscSF exchange(int components);
+  void plan_fetches(const Box& box, const Ownership& ownership, int axis,
+                    const std::vector<Original>& layers);
+  PetscSF exchange(int axis, int components);
   void copy_layers(double* values, int axis, bool odd) const;
 
   MPI_Comm comm_;
-  bool shared_;
+  Index3 slices_;  ///< the ranks along each axis
   Brick padded_;
+  std::vector<int> neighbours_;
   std::array<std::vector<Copy>, 3> copies_;
-  std::vector<Fetch> fetches_;
-  std::map<int, PetscHandle<PetscSF, PetscSFDestroy>> exchanges_;  // by the number of components
+  std::array<std::vector<Fetch>, 3> fetches_;
+  std::array<std::map<int, PetscHandle<PetscSF, PetscSFDestroy>>, 3>
+      exchanges_;  // by the number of components
 };
 
 }  // namespace devia

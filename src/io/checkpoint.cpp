@@ -172,7 +172,7 @@ void write_state(const Node& root, const std::string& deck, const State& state, 
 }
 
 [[noreturn]] void refuse_part(const fs::path& path, const std::string& name) {
-  throw InputError(
+  throw DamagedCheckpoint(
       fmt::format("{}: its '{}' is missing, or has another shape than this run needs", path.string(), name));
 }
 
@@ -231,8 +231,7 @@ class Reader {
 
 /// Format 1 lacks these members of the Clock. Their defaults are right for its runs, but for the method.
 bool is_after_format_1(std::string_view name) {
-  constexpr std::array names{"supplied_energy", "method",    "streaming_rate",
-                             "collisions",      "uncovered", "signal"};
+  constexpr std::array names{"supplied_energy", "method", "streaming_rate", "collisions", "uncovered"};
   return std::ranges::find(names, name) != names.end();
 }
 
@@ -247,15 +246,15 @@ void require_readable(const fs::path& path) {
 
 }  // namespace
 
-void write_checkpoint(const fs::path& path, const std::string& deck, const State& state) {
+void write_checkpoint(const fs::path& path, const std::string& deck, const State& state, bool read_back) {
   MPI_Comm comm = state.fluid.grid().comm();
   const Layout layout(state);
   const Count bytes = layout.cell_bytes + layout.particle_bytes + static_cast<Count>(deck.size());
-  hdf5::File file(path, comm, bytes, seal_bytes);
+  hdf5::File file(path, comm, bytes, seal_bytes, static_cast<Count>(deck.size()));
   write_state(file.root(), deck, state, layout);
   file.flush();
   file.close();
-  seal(file.draft(), comm);
+  seal(file.draft(), comm, read_back);
   file.publish();
   on_root(comm, [&] { Descriptor(fs::absolute(path).parent_path(), O_RDONLY).sync(); });
 }

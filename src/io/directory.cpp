@@ -74,6 +74,10 @@ void Series::keep_newest(int count) const {
 void Series::sync_after(Count step) const {
   const std::vector<Count> all = steps();
   if (all.empty() || all.back() <= step) return;
+  constexpr std::ptrdiff_t most_one_by_one = 64;
+  if (all.end() - std::ranges::upper_bound(all, step) > most_one_by_one &&
+      Descriptor(folder, O_RDONLY).sync_all())
+    return;
   for (const Count other : all) {
     if (other > step) Descriptor(file(other), O_RDONLY).sync();
   }

@@ -76,6 +76,14 @@ void Descriptor::sync() const {
   if (::fsync(descriptor_) != 0 && errno != EINVAL) fail("write", errno);
 }
 
+bool Descriptor::sync_all() const {
+#ifdef __linux__
+  return ::syncfs(descriptor_) == 0;
+#else
+  return false;
+#endif
+}
+
 bool Descriptor::try_lock() const {
   return ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }

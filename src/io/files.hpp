@@ -30,6 +30,8 @@ class Descriptor {
   /// Throws unless the disk, the quota and the limit on a file's size allow `size` bytes.
   void allocate(Count size) const;
   void sync() const;
+  /// All files of its file system, at about the cost of one. Returns false where that cannot be done.
+  bool sync_all() const;
   /// False if another process holds the lock. A file system without locks grants every one.
   bool try_lock() const;
 

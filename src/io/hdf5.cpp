@@ -12,11 +12,13 @@
 
 #include "devia/core/error.hpp"
 #include "devia/core/parallel.hpp"
+#include "io/hints.hpp"
 
 namespace devia::hdf5 {
 namespace {
 
 constexpr Count metadata_bytes = 48 << 10;  // more than the groups and attributes of any file take
+constexpr Count large_file_bytes = 4 << 20;
 
 std::string innermost_error() {
   std::string cause = "HDF5 failed";
@@ -37,16 +39,18 @@ File::File(std::filesystem::path path, MPI_Comm comm)
   id_ = Handle(check(H5Fopen(short_name(path_).c_str(), H5F_ACC_RDONLY, access)));
 }
 
-File::File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface)
+File::File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface, Count text_bytes)
     : path_(std::move(path)), comm_(comm), parallel_(size_of(comm) > 1), writing_(true) {
   // Open MPI names a semaphore of the whole node after the file, so no two jobs may use one name.
   draft_ = from_root(comm, [&] {
     require_room(path_, preface + bytes + metadata_bytes);
     return partial(path_).string() + std::to_string(::getpid());
   });
-  const Handle access = prepare_access();
+  const Handle access = prepare_access(preface > 0);
   // The format of HDF5 1.8 is compact, takes attributes of any size, and every reader knows it.
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  // One block at the head takes all metadata: one write, and a seal need not reach further.
+  if (bytes > large_file_bytes) check(H5Pset_meta_block_size(access, 4 * metadata_bytes + text_bytes));
   create(short_name(draft_), access, preface);
 }
 
@@ -87,12 +91,17 @@ std::filesystem::path File::short_name(const std::filesystem::path& path) {
   return folder_ ? folder_->alias() / path.filename() : path;
 }
 
-Handle File::prepare_access() {
+Handle File::prepare_access(bool has_preface) {
   check(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
   Handle access(check(H5Pcreate(H5P_FILE_ACCESS)));
   transfer_ = Handle(check(H5Pcreate(H5P_DATASET_XFER)));
   if (parallel_) {  // one rank is spared the start of MPI-IO
-    check(H5Pset_fapl_mpio(access, comm_, MPI_INFO_NULL));
+    const Hints hints;
+    check(H5Pset_fapl_mpio(access, comm_, hints.info()));
+    check(H5Pset_coll_metadata_write(access, true));
+    // A large dataset starts on a stripe. HDF5 wants a preface to be a multiple of the alignment too.
+    if (hints.stripe() > 0 && !has_preface)
+      check(H5Pset_alignment(access, 4 * hints.stripe(), hints.stripe()));
     check(H5Pset_all_coll_metadata_ops(access, true));
     check(H5Pset_dxpl_mpio(transfer_, H5FD_MPIO_COLLECTIVE));
   }

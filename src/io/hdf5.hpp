@@ -131,9 +131,10 @@ class File {
  public:
   /// Opens a file to read.
   File(std::filesystem::path path, MPI_Comm comm);
-  /// Makes a file for `bytes` of values, after `preface` bytes that HDF5 leaves alone. Throws RunError
-  /// if there is no room: HDF5 cannot recover from a full disk, so that is found out first.
-  File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface = 0);
+  /// Makes a file for `bytes` of values and `text_bytes` of attributes, after `preface` bytes that HDF5
+  /// leaves alone. Throws RunError if there is no room: HDF5 cannot recover from a full disk, so that is
+  /// found out first.
+  File(std::filesystem::path path, MPI_Comm comm, Count bytes, Count preface = 0, Count text_bytes = 0);
   /// Makes a file in this rank's memory, for `image`.
   File();
   File(const File&) = delete;
@@ -161,7 +162,7 @@ class File {
     return result;
   }
   [[noreturn]] void fail() const;
-  Handle prepare_access();
+  Handle prepare_access(bool has_preface = false);
   void create(const std::filesystem::path& name, hid_t access, Count preface);
   std::filesystem::path short_name(const std::filesystem::path& path);
 

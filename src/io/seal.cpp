@@ -18,12 +18,16 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr Count block_bytes = 1 << 20;
+constexpr Count head_bytes = 8 << 20;
 constexpr std::string_view title = "Devia checkpoint\n";
 
 std::string size_lines(Count size) { return fmt::format("{}bytes {}\n", title, size); }
 
-std::string seal_text(Count size, std::uint32_t crc) {
-  std::string text = fmt::format("{}crc32 {:08x}\n", size_lines(size), crc);
+std::string head_line() { return fmt::format("of the first {} bytes\n", head_bytes); }
+
+std::string seal_text(Count size, Count covered, std::uint32_t crc) {
+  std::string text =
+      fmt::format("{}crc32 {:08x}\n{}", size_lines(size), crc, covered < size ? head_line() : "");
   text.resize(seal_bytes, '\0');
   return text;
 }
@@ -57,12 +61,13 @@ std::uint32_t crc_after_seal(const fs::path& path, Count size, MPI_Comm comm) {
 
 }  // namespace
 
-void seal(const fs::path& path, MPI_Comm comm) {
+void seal(const fs::path& path, MPI_Comm comm, bool whole) {
   const Count size = shared_size(path, comm);
-  const std::uint32_t crc = crc_after_seal(path, size, comm);
+  const Count covered = whole ? size : std::min(size, head_bytes);
+  const std::uint32_t crc = crc_after_seal(path, covered, comm);
   on_root(comm, [&] {
     const Descriptor file(path, O_WRONLY);
-    file.write(0, seal_text(size, crc));
+    file.write(0, seal_text(size, covered, crc));
     file.sync();
   });
 }
@@ -77,7 +82,8 @@ std::optional<std::string> find_damage(const fs::path& path, MPI_Comm comm) {
   if (!head.starts_with(title)) return "it does not begin as a Devia checkpoint does";
   if (!head.starts_with(size_lines(size)))
     return fmt::format("its {} bytes are not the size that was written", size);
-  if (head != seal_text(size, crc_after_seal(path, size, comm))) return "its checksum is wrong";
+  const Count covered = head.find(head_line()) == std::string::npos ? size : std::min(size, head_bytes);
+  if (head != seal_text(size, covered, crc_after_seal(path, covered, comm))) return "its checksum is wrong";
   return std::nullopt;
 }
 

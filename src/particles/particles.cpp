@@ -7,7 +7,8 @@
 namespace devia {
 
 void Particles::trim() {
-  if (capacity() > size_ + size_ / 2 + 8 * slack) reallocate(size_ + size_ / 8 + 4 * slack);
+  if (capacity() > size_ + size_ / 3 + 4 * slack)
+    reallocate(size_ + size_ / 8 + std::min<std::size_t>(size_, 2 * slack));
 }
 
 void Particles::append(const Particles& from, std::size_t first, std::size_t count) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/prefetch.hpp"
 #include "devia/fluid/fields.hpp"
 
 namespace devia {
@@ -110,6 +111,7 @@ void LinearWeighting::spread_force(const Field& potential) {
 Impulse LinearWeighting::impulse(const Cell& cell, double time) const {
   Impulse impulse{};
   for (int a = 0; a < grid_.dimensions(); ++a) {
+    prefetch(coefficients_[a * terms_ + static_cast<int>(cell.at) % terms_] + cell.at + 16);
     for (int k = 0; k < terms_; ++k)
       impulse[a][k] = static_cast<float>(time * coefficients_[a * terms_ + k][cell.at]);
   }

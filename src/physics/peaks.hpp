@@ -13,8 +13,9 @@ struct Peaks {
   double departure = 0;        ///< of stress and heat flux
   double relaxation_rate = 0;  ///< the collision rate times the distance from M
   double signed_share = 0;     ///< the signed particles' mass, regardless of sign, over M's
-  double smoothing = 0;        ///< collision times since the cell was resampled
-  double rank_cost = 0;        ///< and the largest cost of a rank
+  double signed_count = 0;
+  double smoothing = 0;  ///< collision times since the cell was resampled
+  double rank_cost = 0;  ///< and the largest cost of a rank
   double temperature = 0;
   double coldness = 0;        ///< 1/T
   double collision_time = 0;  ///< 1/`collision_rate`

@@ -1,5 +1,6 @@
 #include "run/recorder.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <array>
@@ -74,6 +75,9 @@ void Recorder::write_snapshots() {
   const State& state = simulation_.state();
   on_root(comm_, [&] {
     if (history_) history_->flush();
+    // A stop must wait for all of them to reach the disk, so they may not pile up.
+    constexpr int most_unsynced = 1000;
+    if (++snapshots_written_ % most_unsynced == 0) Descriptor(directory_.path(), O_RDONLY).sync_all();
   });
   snapshots_.write(directory_.fields().file(state.clock.step), state, observables);
   if (bins_)
@@ -93,7 +97,8 @@ void Recorder::write_checkpoint() {
     directory_.phase_space().sync_after(synced_step_);
   });
   synced_step_ = state.clock.step;
-  devia::write_checkpoint(checkpoints.file(state.clock.step), deck::stored_text(config), state);
+  devia::write_checkpoint(checkpoints.file(state.clock.step), deck::stored_text(config), state,
+                          config.checkpoint.read_back);
   on_root(comm_, [&] { checkpoints.keep_newest(config.checkpoint.keep); });
   write_summary("running");
 }

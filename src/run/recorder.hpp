@@ -47,6 +47,7 @@ class Recorder {
   std::optional<VelocityBins> bins_;
   double flushed_ = 0;  // when the history last was
   Count synced_step_;
+  Count snapshots_written_ = 0;
 };
 
 }  // namespace devia

@@ -15,6 +15,7 @@
 #include "devia/scheme/simulation.hpp"
 #include "harmonics/resolution.hpp"
 #include "io/files.hpp"
+#include "io/hints.hpp"
 #include "run/disk.hpp"
 #include "run/recorder.hpp"
 #include "run/schedule.hpp"
@@ -270,6 +271,7 @@ class Job {
 }  // namespace
 
 Outcome run(const CommandLine& command, MPI_Comm comm, std::chrono::steady_clock::time_point started) {
+  together(comm, [] { const Hints hints; });  // a bad one is refused before anything is written
   return Job(command, comm, Stopwatch(started)).run();
 }
 

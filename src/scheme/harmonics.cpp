@@ -31,14 +31,13 @@ std::vector<Medium> media_of(const Physics& physics, const Grid& grid) {
   return media;
 }
 
-/// Collective. Also merges a flag.
-Extremes over_all_ranks(const Extremes& own, bool& flag, MPI_Comm comm) {
-  std::array most{-own.coldest, own.hottest, -own.gyrating, own.roughness,
-                  own.field,    own.heating, flag ? 1.0 : 0};
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, most.data(), most.size(), MPI_DOUBLE, MPI_MAX, comm));
-  flag = most[6] > 0;
-  return {-most[0], most[1], -most[2], most[3], most[4], most[5]};
+using Maxima = decltype(Census::Events::maxima);
+
+Maxima maxima_of(const Extremes& own, bool cooled) {
+  return {-own.coldest, own.hottest, -own.gyrating, own.roughness, own.field, own.heating, cooled ? 1.0 : 0};
 }
+
+Extremes extremes_of(const Maxima& most) { return {-most[0], most[1], -most[2], most[3], most[4], most[5]}; }
 
 }  // namespace
 
@@ -54,7 +53,7 @@ Census::Events Harmonics::step(const control::Stride& stride, const control::Sit
   advance_even(dt, clock.step == 0);
   events.supplied_energy += heat(clock.time + dt / 2 + gauss, dt / 2);
   clock.lead = stride.arrives ? 0 : -dt / 2;
-  review_speeds();
+  events.maxima = maxima_of(own_extremes(), std::exchange(cooled_, false));
   if (stride.arrives) advance_odd(dt / 2, true);
 
   for (const Cell& cell : grid_.cells()) {
@@ -142,7 +141,7 @@ void Harmonics::review_degree() {
   adopt(next);
 }
 
-void Harmonics::review_speeds() {
+Extremes Harmonics::own_extremes() const {
   const auto scope = timers_.scope(Phase::moments);
   Extremes own = surroundings_.extremes(state_.fluid);
   own.heating = heating_rate_;
@@ -153,11 +152,20 @@ void Harmonics::review_speeds() {
     own.field = std::max(own.field, field);
   }
   own.field = std::sqrt(own.field);
-  const Extremes all = over_all_ranks(own, cooled_, grid_.comm());
+  return own;
+}
+
+/// The speeds follow the plasma.
+void Harmonics::heed(Census& census) {
+  const auto scope = timers_.scope(Phase::moments);
+  const Extremes all = extremes_of(census.events.maxima);
   if (!(all.coldest > 0 && std::isfinite(all.hottest))) return;  // the census stops the run
   Resolution next = follow(config_, resolution_, all);
-  if (std::exchange(cooled_, false)) next.floor = std::min(next.floor, all.coldest / 2);
+  const bool cooled = census.events.maxima.back() > 0;
+  if (cooled) next.floor = std::min(next.floor, all.coldest / 2);
   adopt(next);
+  census.limits = physics_.step_limits(census.peaks, Method::harmonics);
+  limit_step(config_, resolution_, census.limits);
 }
 
 void Harmonics::adopt(const Resolution& resolution) {
@@ -182,8 +190,9 @@ Resolution Harmonics::first_resolution(const Config& config, const Physics& phys
     own.field = std::max(own.field, std::sqrt(dot(force, force)) / (1.5 * state.fluid[0][cell.at]));
     own.heating = std::max(own.heating, std::abs(physics.heating(cell, 0) / *energy));
   }
-  bool unused = false;
-  return harmonics::first_resolution(config, over_all_ranks(own, unused, grid.comm()));
+  Maxima most = maxima_of(own, false);
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, most.data(), most.size(), MPI_DOUBLE, MPI_MAX, grid.comm()));
+  return harmonics::first_resolution(config, extremes_of(most));
 }
 
 Harmonics::Harmonics(const Config& config, Physics& physics, State& state, Timers& timers)

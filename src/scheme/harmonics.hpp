@@ -19,6 +19,7 @@ class Harmonics final : public Scheme {
                                                 const State& state);
 
   Census::Events step(const control::Stride& stride, const control::Situation& now) override;
+  void heed(Census& census) override;
   void observe(Observables& observables) override;
   NoisePower noise() override;
   std::vector<control::Advice> advice() const override;
@@ -31,7 +32,7 @@ class Harmonics final : public Scheme {
   double heat(double time, double duration);
   void note_energy();
   void review_degree();
-  void review_speeds();
+  harmonics::Extremes own_extremes() const;
   void adopt(const harmonics::Resolution& resolution);
 
   const Config& config_;

@@ -9,6 +9,7 @@
 #include "devia/particles/thinning.hpp"
 #include "physics/ions.hpp"
 #include "scheme/denoise.hpp"
+#include "scheme/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {
@@ -34,6 +35,7 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
       fluid_(state.fluid, state.potential, physics, timers),
       ohm_(config, physics, state, fluid_),
       sampler_(Ions::scatter_in(config) ? Sampler(control::wide_proposals) : Sampler()),
+      switch_(config, physics, sampler_),
       population_(config, physics, state, fluid_.now(), sampler_),
       migration_(grid_, {&state.particles, &state.coarse}),
       next_emission_(closure_field(grid_)),
@@ -72,7 +74,7 @@ void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
-    prefetch_after(state_.particles, cell.local);
+    prefetch_fields(cell);
     try {
       advance_cell(now, cell, dt, laps);
     } catch (const std::length_error&) {  // a source that is not finite, or beyond all bounds
@@ -88,17 +90,33 @@ void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events
 
 /// The velocities' whole step in one cell, while it is in cache.
 void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps) {
-  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
   Particles& particles = state_.particles[cell.local];
   Particles& coarse = state_.coarse[cell.local];
+  std::optional<Impulse> half_kick;
+  const auto kick_all = [&] {
+    if (particles.empty() && coarse.empty()) return;
+    if (!half_kick) half_kick = ohm_.half_kick(cell, state_.clock.time, dt);
+    kick(particles, *half_kick);
+    kick(coarse, *half_kick);
+    laps.finished(Phase::push);
+  };
+
+  kick_all();
+  prefetch_third(state_.particles, cell.local, 0);
+  const CollisionTerm::Job job = job_for(now, cell, dt);
+  const LowMoments handed = handed_to_fluid(cell, job.maxwellian, dt);
+  if (const auto outcome = switch_.advance(now, cell, job, handed, dt, particles)) {
+    keep(cell, *outcome, job.maxwellian.temperature, dt);
+    laps.finished(Phase::fluid);
+  } else {
+    advance_kinetic(now, cell, job, handed, dt, laps);
+  }
+  prefetch_third(state_.particles, cell.local, 2);
+  kick_all();
+}
+
+CollisionTerm::Job Hdp::job_for(const control::Situation& now, const Cell& cell, double dt) const {
   const Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
-  CollisionTerm& collisions = physics_.collisions();
-  const Impulse half_kick = ohm_.half_kick(cell, state_.clock.time, dt);
-
-  kick(particles, half_kick);
-  kick(coarse, half_kick);
-  laps.finished(Phase::push);
-
   CollisionTerm::Job job{
       {m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
        moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)},
@@ -107,23 +125,47 @@ void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double d
   job.is_alone = now.census.peaks.is_uneven();
   job.is_cold = now.census.peaks.temperature > control::hot_neighbour * m.temperature;
   ohm_.brief(cell, dt, job);
+  return job;
+}
+
+/// Collisions, and then new particles for the sources.
+void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, CollisionTerm::Job job,
+                          const LowMoments& handed, double dt, Laps& laps) {
+  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
+  const Maxwellian& m = job.maxwellian;
+  CollisionTerm& collisions = physics_.collisions();
   // Streaming has taken half of `handed` out of f_d, and will take the rest. Collisions must see neither.
-  const LowMoments handed = handed_to_fluid(cell, m, dt);
   for (int k = 0; k < conserved_modes; ++k) job.carry[k] += handed[k] / 2;
   CollisionTerm::Outcome outcome;
-  collisions.collide_signed(particles, coarse, job, dt, random, laps, outcome);
+  collisions.collide_signed(state_.particles[cell.local], state_.coarse[cell.local], job, dt, random, laps,
+                            outcome);
+  prefetch_third(state_.particles, cell.local, 1);
   write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
   write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
-  ohm_.note(cell, dt, outcome);
+  ohm_.note(cell, dt, outcome.friction);
   if (collisions.traits().smooths && !outcome.redrawn)
     state_.smoothing[0][cell.at] += smoothing_of(now, physics_.collision_rate(cell, m) * dt, dt);
 
   add_sources(cell, job, handed, dt, outcome, random);
   laps.finished(Phase::sampling);
+}
 
-  kick(particles, half_kick);
-  kick(coarse, half_kick);
-  laps.finished(Phase::push);
+void Hdp::keep(const Cell& cell, const FluidSwitch::Outcome& outcome, double temperature, double dt) {
+  write(closure_of(outcome.mean, temperature).values, state_.closure, cell.at);
+  write(closure_of(outcome.end, temperature).values, settled_, cell.at);
+  write(Closure{}.values, next_emission_, cell.at);
+  write(outcome.carry, state_.carry, cell.at);
+  ohm_.note(cell, dt, {});
+}
+
+void Hdp::prefetch_fields(const Cell& cell) const {
+  const std::ptrdiff_t further = grid_.stride(grid_.dimensions() - 1);
+  prefetch_beyond(fluid_.midpoint(), cell.at + 2 * further);
+  prefetch_beyond(state_.emission, cell.at + further);
+  for (const Field* field :
+       std::initializer_list<const Field*>{&state_.carry, &state_.closure, &state_.handover,
+                                           &fluid_.closure_rate(), &settled_, &next_emission_})
+    prefetch_beyond(*field, cell.at);
 }
 
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fluid/fluid_step.hpp"
+#include "scheme/fluid_switch.hpp"
 #include "scheme/ohms_law.hpp"
 #include "scheme/population.hpp"
 #include "scheme/scheme.hpp"
@@ -22,6 +23,11 @@ class Hdp final : public Scheme {
   void prepare_particles(const control::Situation& now, double dt, Census::Events& events);
   void advance_cells(const control::Situation& now, double dt, Census::Events& events);
   void advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps);
+  CollisionTerm::Job job_for(const control::Situation& now, const Cell& cell, double dt) const;
+  void advance_kinetic(const control::Situation& now, const Cell& cell, CollisionTerm::Job job,
+                       const LowMoments& handed, double dt, Laps& laps);
+  void keep(const Cell& cell, const FluidSwitch::Outcome& outcome, double temperature, double dt);
+  void prefetch_fields(const Cell& cell) const;
   void add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed, double dt,
                    CollisionTerm::Outcome& outcome, Random& random);
   LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
@@ -37,6 +43,7 @@ class Hdp final : public Scheme {
   FluidStep fluid_;
   OhmsLaw ohm_;
   Sampler sampler_;
+  FluidSwitch switch_;
   PopulationControl population_;
   Migration migration_;
   Field next_emission_;

@@ -44,10 +44,10 @@ void OhmsLaw::brief(const Cell& cell, double dt, CollisionTerm::Job& job) const 
   }
 }
 
-void OhmsLaw::note(const Cell& cell, double dt, const CollisionTerm::Outcome& outcome) {
+void OhmsLaw::note(const Cell& cell, double dt, const Vec3& friction) {
   if (!has_friction_) return;
   const double speed = std::sqrt(fluid_.midpoint()[4][cell.at]);
-  for (int a = 0; a < 3; ++a) state_.spectrum[a][cell.at] = outcome.friction[a] * speed / dt;
+  for (int a = 0; a < 3; ++a) state_.spectrum[a][cell.at] = friction[a] * speed / dt;
 }
 
 Vec3 OhmsLaw::own_field(const Cell& cell) const {

@@ -20,7 +20,7 @@ class OhmsLaw {
 
   /// Tells the collisions how M's momentum will change, and notes their friction.
   void brief(const Cell& cell, double dt, CollisionTerm::Job& job) const;
-  void note(const Cell& cell, double dt, const CollisionTerm::Outcome& outcome);
+  void note(const Cell& cell, double dt, const Vec3& friction);
 
   /// The ambipolar E at the clock's time, without an applied one.
   Vec3 own_field(const Cell& cell) const;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "control/constants.hpp"
+#include "scheme/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {
@@ -47,13 +48,15 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
   Laps laps(timers_);
   for (const Cell& cell : grid_.cells()) {
     laps.next_turn();
-    prefetch_after(state_.particles, cell.local);
+    prefetch_third(state_.particles, cell.local, 0);
     Particles& particles = state_.particles[cell.local];
     Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
     events.supplied_energy += add_outside_impulse(physics_, state_, cell, stride.dt, half_kick);
     kick(particles, half_kick);
     laps.finished(Phase::push);
+    prefetch_third(state_.particles, cell.local, 1);
     collide(cell, stride.dt, events);
+    prefetch_third(state_.particles, cell.local, 2);
     laps.finished(Phase::collisions);
     kick(particles, half_kick);
     laps.finished(Phase::push);
@@ -94,9 +97,11 @@ void Pic::solve_field() {
     const auto scope = timers_.scope(Phase::moments);
     for (const Cell& cell : grid_.cells()) {
       const Particles& particles = state_.particles[cell.local];
-      prefetch_after(state_.particles, cell.local);
+      prefetch_third(state_.particles, cell.local + 1, 0);
       weighting_.deposit(cell, particles, density_);
+      prefetch_third(state_.particles, cell.local + 1, 1);
       write(conserved_of(maxwellian_of(particles, density_)), state_.fluid, cell.at);
+      prefetch_third(state_.particles, cell.local + 1, 2);
     }
   }
   const auto scope = timers_.scope(Phase::field);

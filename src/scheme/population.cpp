@@ -89,8 +89,16 @@ double PopulationControl::signed_share(const Cell& cell) const {
 
 void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger trigger, double gain,
                                  double dt, Census::Events& events) {
-  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
+  Particles& particles = state_.particles[cell.local];
   double& smoothing = state_.smoothing[0][cell.at];
+  if (config_.particles.fluid_switch && config_.resampling.basis == ResamplingBasis::automatic &&
+      static_cast<double>(particles.size()) <
+          std::min(control::fewest_resampled, control::quiet_share * now.census.peaks.signed_count)) {
+    trigger = Trigger::none;
+    smoothing = 0;
+    if (gain == 1 || particles.empty()) return;
+  }
+  Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::resampling);
   const bool smoothed =
       trigger == Trigger::noisy || (trigger == Trigger::smoothed && control::is_smoothed(smoothing));
   const Maxwellian m = read_primitive(primitive_, cell.at);
@@ -99,7 +107,6 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
   const double chance = waits ? 0 : resampling_chance(now, trigger, smoothing, signed_share(cell));
   const bool chosen = trigger == Trigger::smoothed && !smoothed ? random.uniform() < chance : chance > 0;
   if (!chosen && gain == 1) return;
-  Particles& particles = state_.particles[cell.local];
   prefetch_after(state_.particles, cell.local);
   const double kept = trigger == Trigger::noisy ? 1 - control::noise_fade : 1;
   const double density = state_.clock.weight / config_.grid.cell_volume();

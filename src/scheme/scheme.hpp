@@ -25,6 +25,9 @@ class Scheme {
   /// Advances all but the clock's step and time.
   virtual Census::Events step(const control::Stride& stride, const control::Situation& now) = 0;
 
+  /// After the step's census, whose limits it may revise.
+  virtual void heed(Census& /*census*/) {}
+
   /// Fills in all but Poisson's field and the local limit, at t = 0 or after a step that arrived.
   virtual void observe(Observables& observables) = 0;
 

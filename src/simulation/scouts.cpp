@@ -60,10 +60,12 @@ class Scouts::Scout {
   void advance_to(double target) {
     Clock& clock = state_.clock;
     while (clock.time < target) {
-      const Census census = take_census(config_, physics_, state_);
+      Census census = take_census(config_, physics_, state_);
       const control::Situation now{config_, physics_.collisions().traits(), census, clock};
       const control::Stride stride = control::next_stride(clock, target, longest_step(now));
-      if (scheme_->step(stride, now).bad_cell != Census::no_cell) throw RunError("a scout is lost");
+      census.events = scheme_->step(stride, now);
+      if (census.events.bad_cell != Census::no_cell) throw RunError("a scout is lost");
+      scheme_->heed(census);
       ++clock.step;
       clock.dt = stride.dt;
       clock.time = stride.arrives ? target : clock.time + stride.dt;

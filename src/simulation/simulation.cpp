@@ -54,6 +54,8 @@ struct Simulation::Parts {
   std::set<std::string> advised;
   harmonics::LocalLimit local_limit;
   Scouts scouts{config};
+  Count next_balance = 1;  ///< the first step that may weigh up a new one
+  int balance_pause = control::balance_interval;
 };
 
 void Simulation::Parts::make_scheme() {
@@ -72,7 +74,7 @@ void Simulation::Parts::make_scheme() {
 
 void Simulation::Parts::balance() {
   if (config.run.method == Method::harmonics) return;  // all its cells cost the same
-  if (!config.run.balance || state->clock.step % control::balance_interval != 1 ||
+  if (!config.run.balance || state->clock.step < next_balance ||
       census.peaks.rank_cost <= control::tolerable_imbalance * mean_rank_cost(census, *grid)) {
     return;
   }
@@ -80,6 +82,9 @@ void Simulation::Parts::balance() {
   std::vector<double> cost;
   for (const Cell& cell : grid->cells()) cost.push_back(cost_of(*state, cell));
   const auto ownership = balanced_ownership(*grid, cost);
+  balance_pause =
+      ownership ? control::balance_interval : std::min(2 * balance_pause, control::longest_balance_pause);
+  next_balance = state->clock.step + balance_pause;
   if (!ownership) return;
 
   scheme.reset();
@@ -132,6 +137,7 @@ bool Simulation::Parts::try_step(double target, unsigned flags) {
   const auto scope = timers.scope(Phase::census);
   events.flags = flags;
   census = take_census(config, *physics, *state, events);
+  scheme->heed(census);
   clock.resampled_cells = census.events.resampled_cells;
   clock.supplied_energy = census.totals.supplied_energy;
   clock.collisions += collisions;

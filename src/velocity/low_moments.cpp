@@ -11,9 +11,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
-/// Sums of sign times 1, c_i, c_i², c_x c_y, c_x c_z, c_y c_z and c_i c².
-std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellian& maxwellian,
-                                     std::size_t first) {
+/// Sums of sign times 1, c_i, c_i², c_x c_y, c_x c_z, c_y c_z and c_i c². The first `Wanted` are found.
+template <int Wanted>
+HWY_INLINE std::array<double, 13> sum_first(const Particles& particles, const Maxwellian& maxwellian,
+                                            std::size_t first) {
   constexpr std::size_t batch = 4096;  // float32 sums stay accurate over this many particles
   const Streams<const float> streams(particles);
   const Frame frame(maxwellian);
@@ -33,14 +34,24 @@ std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellia
         const Floats signed_c = sign * c[a];
         sums[1 + a] += signed_c;
         sums[4 + a] = hn::MulAdd(signed_c, c[a], sums[4 + a]);
+        if constexpr (Wanted <= 7) continue;
         const int b = (a + 1) % 3;
         sums[6 + a + b] = hn::MulAdd(signed_c, c[b], sums[6 + a + b]);
         sums[10 + a] = hn::MulAdd(signed_c, c2, sums[10 + a]);
       }
     }
-    for (int k = 0; k < 13; ++k) totals[k] += sum(sums[k]);
+    for (int k = 0; k < Wanted; ++k) totals[k] += sum(sums[k]);
   }
   return totals;
+}
+
+std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellian& maxwellian,
+                                     std::size_t first) {
+  return sum_first<13>(particles, maxwellian, first);
+}
+
+std::array<double, 13> sum_conserved(const Particles& particles, const Maxwellian& maxwellian) {
+  return sum_first<7>(particles, maxwellian, 0);
 }
 
 }  // namespace devia::HWY_NAMESPACE
@@ -51,17 +62,13 @@ namespace devia {
 namespace {
 
 HWY_EXPORT(sum_monomials);
+HWY_EXPORT(sum_conserved);
 
 const double root6 = std::sqrt(6.0);
 const double root10 = std::sqrt(10.0);
 const double root12 = std::sqrt(12.0);
 
-}  // namespace
-
-LowMoments measure_low(const Particles& particles, const Maxwellian& frame, double density,
-                       std::size_t first) {
-  if (first >= particles.size()) return {};
-  const auto s = HWY_DYNAMIC_DISPATCH(sum_monomials)(particles, frame, first);
+LowMoments moments_from(const std::array<double, 13>& s, double density) {
   const double c2 = s[4] + s[5] + s[6];
   LowMoments moments{
       s[0], s[1], s[2], s[3], (c2 - 3 * s[0]) / root6, (s[4] - s[5]) / 2, (3 * s[6] - c2) / root12,
@@ -69,6 +76,14 @@ LowMoments measure_low(const Particles& particles, const Maxwellian& frame, doub
   for (int a = 0; a < 3; ++a) moments[10 + a] = (s[10 + a] - 5 * s[1 + a]) / root10;
   for (double& moment : moments) moment *= density;
   return moments;
+}
+
+}  // namespace
+
+LowMoments measure_low(const Particles& particles, const Maxwellian& frame, double density,
+                       std::size_t first) {
+  if (first >= particles.size()) return {};
+  return moments_from(HWY_DYNAMIC_DISPATCH(sum_monomials)(particles, frame, first), density);
 }
 
 Closure closure_of(const LowMoments& m, double temperature) {
@@ -118,7 +133,7 @@ Maxwellian maxwellian_of(const Particles& particles, double density) {
         {spread, std::abs(v[particles.size() / 2] - v[0]), std::abs(v[particles.size() - 1] - v[0])});
   }
   frame.temperature = square(magnitude_of(spread));
-  return maxwellian_of(measure_low(particles, frame, density), frame);
+  return maxwellian_of(moments_from(HWY_DYNAMIC_DISPATCH(sum_conserved)(particles, frame), density), frame);
 }
 
 double departure(const Closure& closure, const Maxwellian& maxwellian) {

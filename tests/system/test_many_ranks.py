@@ -54,7 +54,7 @@ def test_many_ranks_give_the_bits_of_one(devia, method, counts):
 
 
 @pytest.mark.parametrize("solver, ranks, preconditioner", [("auto", 1, "Fourier"), ("fft", 3, "Fourier"),
-                                                           ("multigrid", 2, "type: mg")])
+                                                           ("multigrid", 2, "type: chebyshev")])
 def test_a_large_grid_has_the_field_of_a_plasma_oscillation(devia, solver, ranks, preconditioner):
     run = devia(LARGE, {"field.solver": solver}, "--", "-ksp_view", "-log_view", ranks=ranks)
     assert preconditioner in run.stdout and "KSPSolve" in run.stdout
@@ -71,5 +71,5 @@ def test_auto_solves_a_grid_with_fewer_slabs_than_ranks(devia):
     thin = {"grid.cells": "16500, 2", "grid.length": "500*pi, 1", "grid.boundary": "periodic",
             "initial.density": "1 + 0.01*sin(x)"}
     slabs, multigrid = devia(LARGE, thin), devia(LARGE, thin, "--", "-ksp_view", ranks=3)
-    assert "type: mg" in multigrid.stdout
+    assert "type: chebyshev" in multigrid.stdout
     np.testing.assert_allclose(multigrid.snapshots[0]["E/x"], slabs.snapshots[0]["E/x"], rtol=0, atol=1e-9)

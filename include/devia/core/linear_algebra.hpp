@@ -30,7 +30,7 @@ struct Eigensystem {
 
 Eigensystem symmetric_eigensystem(const SmallMatrix& matrix, int size);
 
-/// The first `terms` ≤ 6 coefficients, lowest first, of the polynomial that fits y(x) by least squares.
+/// The first `terms` coefficients, lowest first, of the polynomial that fits y(x) by least squares.
 std::vector<double> fit_polynomial(std::span<const double> x, std::span<const double> y, int terms);
 
 }  // namespace devia

@@ -99,6 +99,7 @@ struct Config {
     double per_cell = 4000;
     std::optional<double> coarse_ratio;
     Loading loading = Loading::quiet;
+    bool fluid_switch = true;
   } particles;
   struct Resampling {
     ResamplingBasis basis = ResamplingBasis::automatic;
@@ -116,6 +117,7 @@ struct Config {
   struct Checkpoint {
     std::optional<double> interval;
     int keep = 2;
+    bool read_back = false;
   } checkpoint;
 
   /// The resolved deck: reading it gives this Config again.

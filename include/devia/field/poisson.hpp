@@ -16,7 +16,7 @@ enum class PoissonMethod {
   none,       ///< there is no field
   gathered,   ///< FFTW on the whole grid, on every rank
   slabs,      ///< a PETSc KSP, preconditioned by FFTW3-MPI
-  multigrid,  ///< a PETSc KSP: conjugate gradients, preconditioned by a V-cycle
+  multigrid,  ///< a PETSc KSP, preconditioned by a V-cycle
 };
 
 /// The method that `field.solver` comes to on a grid and a number of ranks.

@@ -20,14 +20,16 @@ class DamagedCheckpoint : public InputError {
 };
 
 /// Collective. Writes `state` and its resolved deck. The file gets its name once it is whole and on the
-/// disk. Throws RunError if it cannot be written.
-void write_checkpoint(const std::filesystem::path& path, const std::string& deck, const State& state);
+/// disk. Throws RunError if it cannot be written. Without `read_back`, only the head of a large file is read
+/// for the seal; damage beyond that shows in `Checkpoint::restore`.
+void write_checkpoint(const std::filesystem::path& path, const std::string& deck, const State& state,
+                      bool read_back = true);
 
 /// A checkpoint that has been found whole. It can be read on any number of ranks.
 class Checkpoint {
  public:
-  /// Collective. Checks every byte. Throws DamagedCheckpoint, or InputError for a missing file or a later
-  /// format.
+  /// Collective. Checks every byte that was sealed. Throws DamagedCheckpoint, or InputError for a missing
+  /// file or a later format.
   Checkpoint(std::filesystem::path path, MPI_Comm comm);
 
   const std::filesystem::path& path() const { return path_; }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -39,6 +41,8 @@ class Migration {
   Route route(const Cell& cell, const std::array<Count, 3>& shift) const;
   float* open_packet(const Cell& cell, const Route& route, unsigned species, std::size_t count);
   void reflect(const Route& route, float* streams, std::size_t count) const;
+  void plan_neighbourhoods();
+  bool post_singly(const Cell& cell, unsigned species);
   void post_leavers(const Cell& cell, unsigned species);
   void post_fliers(const Cell& cell, unsigned species);
 
@@ -46,6 +50,9 @@ class Migration {
   std::vector<Species*> species_;
   std::unique_ptr<Post> post_;
   std::unique_ptr<Leavers> leavers_;
+  /// By a cell's place in the brick (first, inner or last along each axis): how far the cell in each
+  /// direction is, as a Cell::local. Empty if any of those is another rank's, or lies beyond a wall.
+  std::array<std::vector<std::int32_t>, 27> neighbourhoods_;
 };
 
 }  // namespace devia

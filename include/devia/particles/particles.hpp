@@ -46,7 +46,7 @@ class Particles {
 
   /// Makes room for `count` particles in all, with a little to spare.
   void reserve(std::size_t count) {
-    if (count > capacity()) reallocate(count + count / 8 + std::min(count, 4 * slack));
+    if (count > capacity()) reallocate(count + count / 8 + std::min(count, 2 * slack));
   }
   /// New particles have no values yet.
   void resize(std::size_t count) {

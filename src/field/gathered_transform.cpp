@@ -1,3 +1,5 @@
+#include "field/gathered_transform.hpp"
+
 #include <algorithm>
 #include <complex>
 #include <vector>
@@ -8,7 +10,6 @@
 #include "field/spectrum.hpp"
 
 namespace devia {
-namespace {
 
 /// Turns the charge of the whole box into its potential, in place.
 class WholeTransform {
@@ -70,53 +71,57 @@ class WholeTransform {
   FftwPlan backward_;
 };
 
+GatheredTransform::GatheredTransform(const Box& box, MPI_Comm comm, const Ownership& ownership,
+                                     double strength)
+    : comm_(comm), transform_(std::make_unique<WholeTransform>(box, strength)) {
+  for (int rank = 0; rank < size_of(comm); ++rank) {
+    offsets_.push_back(static_cast<int>(arrivals_.size()));
+    brick_of(ownership, rank).for_each([&](const Index3& cell) {
+      arrivals_.push_back(static_cast<int>(box.number(cell)));
+    });
+    counts_.push_back(static_cast<int>(arrivals_.size()) - offsets_.back());
+  }
+  charge_.resize(arrivals_.size());
+  const Brick own = brick_of(ownership, rank_in(comm));
+  const Brick padded = with_halo(own, box.dimensions);
+  own.for_each([&](const Index3& cell) { own_.push_back(static_cast<int>(padded.place(cell))); });
+  padded.for_each([&](Index3 cell) {
+    for (int a = 0; a < 3; ++a) cell[a] = image_of(cell[a], box.cells[a], box.boundary[a]).cell;
+    sources_.push_back(static_cast<int>(box.number(cell)));
+  });
+}
+
+GatheredTransform::~GatheredTransform() = default;
+
+void GatheredTransform::solve(const double* density, double* potential) {
+  std::ranges::transform(own_, charge_.begin() + offsets_[rank_in(comm_)],
+                         [&](int at) { return density[at]; });
+  if (counts_.size() > 1) {
+    check_mpi(MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, charge_.data(), counts_.data(), offsets_.data(),
+                             MPI_DOUBLE, comm_));
+  }
+  // Taking out a constant first spares a weak wave the rounding of the background's transform.
+  const double background = charge_.front();
+  double* whole = transform_->values();
+  for (std::size_t i = 0; i < charge_.size(); ++i) whole[arrivals_[i]] = charge_[i] - background;
+  transform_->execute();
+  std::ranges::transform(sources_, potential, [&](int number) { return whole[number]; });
+}
+
+namespace {
+
 class GatheredSolver final : public PotentialSolver {
  public:
-  GatheredSolver(const Grid& grid, double strength) : grid_(grid), transform_(grid.box(), strength) {
-    const Box& box = grid.box();
-    for (int rank = 0; rank < grid.ranks(); ++rank) {
-      offsets_.push_back(static_cast<int>(arrivals_.size()));
-      brick_of(grid.ownership(), rank).for_each([&](const Index3& cell) {
-        arrivals_.push_back(static_cast<int>(box.number(cell)));
-      });
-      counts_.push_back(static_cast<int>(arrivals_.size()) - offsets_.back());
-    }
-    charge_.resize(arrivals_.size());
-    with_halo(grid.brick(), box.dimensions).for_each([&](Index3 cell) {
-      for (int a = 0; a < 3; ++a) cell[a] = image_of(cell[a], box.cells[a], box.boundary[a]).cell;
-      sources_.push_back(static_cast<int>(box.number(cell)));
-    });
-  }
+  GatheredSolver(const Grid& grid, double strength)
+      : transform_(grid.box(), grid.comm(), grid.ownership(), strength) {}
 
   int solve(const Field& density, Field& potential) override {
-    gather(density);
-    // Taking out a constant first spares a weak wave the rounding of the background's transform.
-    const double background = charge_.front();
-    double* whole = transform_.values();
-    for (std::size_t i = 0; i < charge_.size(); ++i) whole[arrivals_[i]] = charge_[i] - background;
-    transform_.execute();
-    std::ranges::transform(sources_, potential[0], [&](int number) { return whole[number]; });
+    transform_.solve(density[0], potential[0]);
     return 1;
   }
 
  private:
-  void gather(const Field& density) {
-    const auto cells = grid_.cells();
-    const int row = grid_.extent()[0];
-    double* mine = charge_.data() + offsets_[grid_.rank()];
-    for (std::size_t i = 0; i < cells.size(); i += row) std::copy_n(density[0] + cells[i].at, row, mine + i);
-    if (grid_.ranks() == 1) return;
-    check_mpi(MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, charge_.data(), counts_.data(), offsets_.data(),
-                             MPI_DOUBLE, grid_.comm()));
-  }
-
-  const Grid& grid_;
-  WholeTransform transform_;
-  std::vector<int> counts_;
-  std::vector<int> offsets_;
-  std::vector<double> charge_;  // rank after rank
-  std::vector<int> arrivals_;   // the cell of each value in charge_
-  std::vector<int> sources_;    // the cell of each value in a Field, halo included
+  GatheredTransform transform_;
 };
 
 }  // namespace
