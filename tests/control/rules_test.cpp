@@ -1,6 +1,9 @@
 #include <gmock/gmock.h>
 
 #include "control/advice.hpp"
+#include "control/fluid_switch.hpp"
+#include "control/markers.hpp"
+#include "control/method.hpp"
 #include "control/partners.hpp"
 #include "control/resampling.hpp"
 #include "control/time_step.hpp"
@@ -216,6 +219,70 @@ TEST_F(Rules, PartnersAreRenewedWhenOldOrShort) {
   EXPECT_DOUBLE_EQ(partner_weight(now()), 1 / (864 * 1.1));
   clock.since_renewal = 1;
   EXPECT_TRUE(renewal_is_due(now(), dt));
+}
+
+TEST_F(Rules, TheMethodFollowsTheRegime) {
+  const auto method = [](const Regime& regime) { return choose_method(regime).method; };
+  EXPECT_EQ(method({.streaming_rate = 1}), Method::markers);
+  EXPECT_EQ(method({.streaming_rate = 1, .debye_lengths = 20}), Method::hdp);
+  EXPECT_EQ(method({.streaming_rate = 1, .mach = 100, .debye_lengths = 20}), Method::markers);
+  Regime regime{.decay_rate = 0.3, .smooths = true, .streaming_rate = 1};
+  EXPECT_EQ(method(regime), Method::hdp);
+  regime.stirring = 0.3;
+  EXPECT_EQ(method(regime), Method::markers);
+  regime.decay_rate = 1;
+  EXPECT_EQ(method(regime), Method::hdp);
+  regime.shape = 1;
+  EXPECT_EQ(method(regime), Method::markers);
+  EXPECT_EQ(method({.decay_rate = 10, .streaming_rate = 1, .mach = 15}), Method::pic);
+  EXPECT_EQ(choose_for_heat_flow(1).method, Method::harmonics);
+  EXPECT_EQ(choose_for_heat_flow(100).method, Method::hdp);
+}
+
+TEST_F(Rules, TheMethodChangesWhenThePlasmaLeavesItsRegime) {
+  const auto next = [&] { return change_of_method(now()).value_or(Choice{clock.method, ""}).method; };
+  EXPECT_EQ(next(), Method::hdp);
+  clock.weight = 2e-3;
+  EXPECT_EQ(next(), Method::pic);
+  clock.method = Method::markers;
+  clock.streaming_rate = census.peaks.collision_rate = 1;
+  EXPECT_EQ(next(), Method::markers);
+  clock.collisions = 5;
+  EXPECT_EQ(next(), Method::hdp);
+  census.peaks.departure = 0.5;
+  EXPECT_EQ(next(), Method::markers);
+  clock.uncovered = 0.05;
+  EXPECT_EQ(next(), Method::pic);
+}
+
+TEST_F(Rules, MarkersCollideWhenThatMattersAndKeepABackgroundThatServes) {
+  EXPECT_EQ(time_to_collide(now(), dt), 0);
+  census.peaks.collision_rate = 1;
+  EXPECT_EQ(time_to_collide(now(), dt), dt);
+  census.peaks.collision_rate = 1e-3;
+  EXPECT_EQ(time_to_collide(now(), dt), 0);
+  clock.since_renewal = 3 * dt;
+  EXPECT_DOUBLE_EQ(time_to_collide(now(), dt), 4 * dt);
+  EXPECT_EQ(hole_in(0.9, 100), 0);
+  EXPECT_NEAR(hole_in(0.9, 1000000), 0.1, 0.01);
+  EXPECT_TRUE(background_serves({0.01, 0.01, 1, 2}));
+  EXPECT_FALSE(background_serves({0.1, 0.01, 1, 2}));
+  EXPECT_FALSE(background_serves({0.01, 0.01, 3, 2}));
+}
+
+TEST_F(Rules, OnlyCellsWithLittleSignalOrNoFreePathAreSwitched) {
+  census.peaks.signed_count = 300;
+  EXPECT_TRUE(may_switch(now(), 50, dt));
+  EXPECT_FALSE(may_switch(now(), 150, dt));
+  EXPECT_EQ(standing_of(now(), {.count = 50, .drive = 5}), Standing::quiet);
+  EXPECT_EQ(standing_of(now(), {.count = 50, .drive = 500}), Standing::kinetic);
+  EXPECT_EQ(standing_of(now(), {.count = 50, .plain = false}), Standing::kinetic);
+  EXPECT_EQ(standing_of(now(), {.plain = false}), Standing::quiet);
+  EXPECT_EQ(standing_of(now(), {.count = 5000, .lives = 100}), Standing::fluid);
+  census.peaks.signed_count = 1e5;
+  EXPECT_FALSE(may_switch(now(), 200, dt));
+  clock.coarse_weight = 1;
+  EXPECT_FALSE(may_switch(now(), 0, dt));
 }
 
 TEST_F(Rules, AdviceNamesWhatIsAmiss) {

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from pytest import approx
 
 from devia.errors import InputError
 from devia.output import Output
-from devia.plot import cli
+from devia.plot import cli, history
 from devia.rate import fit_rate
 
 TOOLS = Path(__file__).resolve().parents[2] / "python" / "bin"
@@ -101,3 +102,21 @@ def test_tool_leaves_a_python_without_numpy_for_one_with_it(tmp_path):
                             capture_output=True, text=True)
     assert result.returncode == 2
     assert result.stderr == "devia-plot: nowhere is not the output of devia: there is no such directory\n"
+
+
+def test_many_runs_have_their_own_colours_and_a_legend_beside_the_curves(output):
+    runs = cli.labelled([output(f"run{n}") for n in range(9)], [rf"$\alpha = {n}$" for n in range(9)])
+    figure = history.field_energy(runs, {})
+    FigureCanvasAgg(figure).draw()
+    axes = figure.axes[0]
+    assert len({line.get_color() for line in axes.lines}) == 9
+    assert axes.get_legend().get_window_extent().y0 >= axes.get_window_extent().y1
+    assert axes.get_legend().get_texts()[8].get_text() == r"$\alpha = 8$"
+
+
+def test_a_value_near_one_is_shown_without_an_offset(output):
+    figure = figures([output()])["profiles"]
+    FigureCanvasAgg(figure).draw()
+    temperature = figure.axes[2].yaxis
+    assert temperature.get_offset_text().get_text() == ""
+    assert "1.0000" in "".join(label.get_text() for label in temperature.get_ticklabels())

@@ -19,14 +19,6 @@ def coefficients(run, path, flux="heat_flux"):
     return wave(f"{flux}/x").real / path, wave(f"{flux}/y").real / path, wave("E/x").real - 1
 
 
-def magnetised_conductivities(hall):
-    """Across and around B at Z = 1: the fits of Ji and Held, Phys. Plasmas 20, 042114. They hold to 1.2 %."""
-    powers = hall ** np.array([3, 7 / 3, 2, 5 / 3, 1, 0])
-    across = ((13 / 4 + np.sqrt(2)) * hall + 0.936
-              * 3.204) / (powers @ [1, 2.370, -1.635, 3.791, 1.166, 0.936])
-    return across, hall * (2.5 * hall + 0.222 / 0.166) / (powers @ [1, -0.110, 0.899, 0.655, 0.343, 0.222])
-
-
 def unaccounted(run):
     """The change of energy that was not supplied, over the energy."""
     history = run.history

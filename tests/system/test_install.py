@@ -1,5 +1,6 @@
 """An installation stands alone: it is made, moved, and used from another folder."""
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -42,6 +43,17 @@ def test_the_installed_package_finds_its_deck_reader(prefix, tmp_path):
     share = prefix / "share/devia"
     end = call(tmp_path, sys.executable, "-c", script, share / "python", share / "examples/bgk_linear.ini")
     assert float(end) == 5
+
+
+def test_the_lines_of_the_manual_go_from_arrays_to_a_figure(prefix, tmp_path):
+    (modules,) = {link.parent for link in prefix.glob("lib/python*/*-packages/devia")}
+    page = (prefix / "share/doc/devia/docs/python.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    assert len(blocks[0].strip().splitlines()) <= 10
+    (tmp_path / "lines.py").write_text("".join(blocks) + "assert 0 < q.max() < q.local.max()",
+                                       encoding="utf-8")
+    call(tmp_path, "env", f"PYTHONPATH={modules}", "MPLBACKEND=Agg", sys.executable, "lines.py")
+    assert (tmp_path / "flux.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_all_that_users_need_is_installed(prefix):

@@ -1,7 +1,11 @@
 """More ranks than cores, and grids too large to gather."""
+import subprocess
+
 import numpy as np
 import pytest
-from support import HDP_SECTION, assert_same_bits
+from support import DEVIA, HDP_SECTION, MPIEXEC, ROOT, assert_same_bits, environment
+
+from devia.deck import options
 
 # The disturbance lies in one corner, so that the ranks' ranges have reason to move.
 CORNER = """
@@ -73,3 +77,20 @@ def test_auto_solves_a_grid_with_fewer_slabs_than_ranks(devia):
     slabs, multigrid = devia(LARGE, thin), devia(LARGE, thin, "--", "-ksp_view", ranks=3)
     assert "type: chebyshev" in multigrid.stdout
     np.testing.assert_allclose(multigrid.snapshots[0]["E/x"], slabs.snapshots[0]["E/x"], rtol=0, atol=1e-9)
+
+
+@pytest.mark.skipif(not (DEVIA.parent / "benchmark_traffic").exists(), reason="the benchmarks were not built")
+@pytest.mark.parametrize("changes, messages, reductions", [
+    ({"field.strength": 0}, 36, 1), ({"field.model": "ambipolar"}, 36, 1),
+    ({"field.solver": "multigrid"}, 36 + 3 * 13 * 12, 7)])
+def test_a_step_sends_few_messages(changes, messages, reductions):
+    """On 2 x 2 x 2 ranks the two neighbours along an axis are one, so an exchange takes 3 messages and not 6.
+    """
+    keys = {"grid.cells": "16, 16, 16", "run.method": "hdp", "initial.density": 1, "initial.temperature_x": 1,
+            "time.end": 1,
+            "run.balance": False, **changes}
+    lines = subprocess.run([MPIEXEC, "-n", "8", DEVIA.parent / "benchmark_traffic",
+                            ROOT / "benchmarks/cube.ini", *options(keys)],
+                           env=environment(), capture_output=True, text=True, check=True).stdout.splitlines()
+    counts = {line.split()[0]: float(line.split()[1]) for line in lines[2:]}
+    assert 0 < counts["messages"] <= messages / 2 and counts["reductions"] == reductions

@@ -143,3 +143,27 @@ def test_a_closed_pipe_does_not_end_the_run(devia):
     run.process.stdout.close()
     assert run.process.wait(timeout=120) == 0
     assert run.summary["status"] == "finished"
+
+
+def test_a_formula_is_as_long_as_it_was_typed(devia):
+    devia(DECK, {"initial.temperature": "1" + 1250 * "+x-x"}, "--check")
+    assert "10000" in devia(DECK, {"initial.temperature": "1" + 2500 * "+x-x"}, "--check",
+                            status=2).stderr.replace(",", "")
+
+
+def test_very_many_snapshots_get_their_size_said_or_are_refused(devia):
+    run = devia(DECK, {"output.interval": 1e-6}, "--check")
+    assert "# disk estimate: " in run.stdout and "GiB" in run.stderr
+    refused = devia(DECK, {"output.interval": 1e-6, "time.end": 1.000001}, status=2)
+    assert "1000001 snapshots" in refused.stderr and "limit is 1000000" in refused.stderr
+
+
+def test_hints_for_mpi_io_change_no_value_and_a_bad_one_is_refused(devia):
+    keys = {"checkpoint.interval": 1, "output.particles": True}
+    hinted = devia(DECK, keys, ranks=2, env={"DEVIA_IO_HINTS": "striping_unit=4096, cb_nodes=1"})
+    assert_same_bits(devia(DECK, keys), hinted)
+    with hinted.snapshots[-1].iteration() as iteration:
+        assert iteration["particles/signed/weighting"].id.get_offset() % 4096 == 0
+    for hints in "cb_nodes", "striping_unit=1M":
+        refused = devia(DECK, env={"DEVIA_IO_HINTS": hints}, status=2, ranks=2)
+        assert refused.stderr.count("DEVIA_IO_HINTS") == 1 and not refused.directory.exists()

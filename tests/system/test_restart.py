@@ -90,6 +90,23 @@ def test_a_damaged_checkpoint(devia, unbroken, half, damage, ranks):
     assert contents(half.directory) == before
 
 
+@pytest.mark.parametrize("read_back", [False, True])
+def test_damage_anywhere_in_a_large_checkpoint_is_found(devia, read_back):
+    """Only the head of so large a file is sealed, unless the deck asks for more."""
+    keys = {"run.method": "pic", "particles.per_cell": 80000, "time.end": 0.02,
+            "checkpoint.read_back": read_back}
+    (checkpoint,) = checkpoints(devia(DECK, {**keys, "checkpoint.interval": 1}, ranks=2))
+    whole = checkpoint.read_bytes()
+    assert (b"of the first" in whole[:512]) != read_back
+    assert whole.count(b"OHDR\2") == whole[:2**20].count(b"OHDR\2") and len(whole) > 15 * 2**20
+    for place in whole.rfind(b"OHDR\2") + 20, len(whole) // 4, len(whole) - 5000:
+        checkpoint.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1:])
+        assert_one_error(devia(DECK, {**keys, "time.end": 0.03}, f"--restart={checkpoint}", status=2),
+                         "damaged")
+    checkpoint.write_bytes(whole)
+    devia(DECK, {**keys, "time.end": 0.03}, f"--restart={checkpoint}")
+
+
 def test_a_named_checkpoint(devia, unbroken, half):
     older = checkpoints(half)[0]
     branch = devia(DECK, {}, f"--restart={older}")
@@ -128,7 +145,7 @@ def test_another_grid_or_plasma_is_refused_by_name(devia, half):
     assert contents(half.directory) == before
 
 
-@pytest.mark.parametrize("checkpoint", ["format_1.h5"])
+@pytest.mark.parametrize("checkpoint", ["format_1.h5", "format_2.h5"])
 def test_a_stored_checkpoint_is_still_read(devia, checkpoint):
     """stored/write.sh wrote it at t = 0.5. The wave goes on as the judge says it should from t = 0.
 

@@ -4,13 +4,17 @@ import dataclasses
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from pytest import approx
 from support import DEVIA, MPIEXEC, ROOT, environment
 
 from devia import judge
+from devia.deck import options
 from devia.output import Output
-from devia.study import paper
+from devia.plot.heat import heat
+from devia.rate import fit_mode
+from devia.study import paper, transport
 from devia.study.paper.plan import CASES, QUICK
 from devia.study.report import Report
 from devia.study.runner import Runner
@@ -116,3 +120,71 @@ def test_paper_resampling(part, tmp_path):
     second = part("resampling")[1]
     assert (second["n"], float(second["after"])) == ("2", approx(1, abs=0.1))
     assert figures(tmp_path) == {"resampling"}
+
+
+def test_transport_study(tmp_path, monkeypatch):
+    tool("devia-study", "transport", "--only", "charge", "path", "hall", "--grid.cells=16", cwd=tmp_path)
+    folder = tmp_path / "study_transport"
+    assert figures(folder) == {"charge", "path", "hall"}
+    assert all(abs(float(row["difference_percent"])) < 0.5 for row in table(folder / "charge.csv"))
+    assert all(0.5 < float(row["over_local"]) / float(row["published"]) < 2
+               for row in table(folder / "path.csv"))
+    assert all(float(row["across"]) == approx(float(row["published_across"]), rel=0.02)
+               for row in table(folder / "hall.csv"))
+
+    (tmp_path / "$peer.csv").write_text("cpu_seconds,error_percent\n24,0.9\n")
+    monkeypatch.setattr(transport, "LADDERS", {"harmonics": [{"grid.cells": 32}]})
+    monkeypatch.setattr(transport, "last_error", lambda deck, run, error=transport.last_error: error(
+        deck.updated({"judge.points": 64, "judge.degree": 3, "judge.speeds": 20}), run))
+    transport.cost(Runner(DEVIA, tmp_path / "runs"), Report(tmp_path),
+                   transport.read_peer(tmp_path / "$peer.csv"), 1)
+    ours, theirs = table(tmp_path / "ramp.csv")
+    assert float(ours["error_percent"]) < 2 and (theirs["method"], theirs["cpu_seconds"]) == ("$peer", "24.0")
+
+
+@pytest.mark.parametrize("deck, changes, resolution", [
+    ("bgk_linear", {"particles.weight": "auto", "particles.per_cell": 500, "grid.cells": 32}, {}),
+    ("magnetised_sheet", {"grid.cells": 16}, {"points": 32, "degree": 9, "speeds": 32})], ids=str)
+def test_converge_finds_the_true_error(tmp_path, deck, changes, resolution):
+    tool("devia-study", "converge", ROOT / "examples" / f"{deck}.ini", *options(changes), cwd=tmp_path)
+    folder = tmp_path / "study_converge"
+    run = Output(folder / "runs" / "given_1")
+    true = judge.errors(run.deck.updated({f"judge.{key}": n for key, n in resolution.items()}), run)
+    estimates = {row["field"]: float(row["error_percent"]) / 100 for row in table(folder / "errors.csv")}
+    for name in "E_x", "temperature", "heat_flux_x":
+        assert true[name] / 2 < estimates[name] < 3 * true[name], name
+    assert figures(folder) == {"values"} and table(folder / "values.csv")
+
+
+def test_published_study_compares_with_the_data_it_is_given(devia, tmp_path):
+    """The data here is Devia's own, with the flux a quarter larger."""
+    last = devia("heat_ramp").snapshots[-1]
+    (tmp_path / "data" / "ramp").mkdir(parents=True)
+    for name, values in {"flux": 1.25e-4 * last["heat_flux/x"],
+                         "temperature": last["temperature"] / 1e3}.items():
+        np.savetxt(tmp_path / "data" / "ramp" / f"{name}_calder_20ps.txt",
+                   np.transpose([last.centres() * 1e6, values]))
+    tool("devia-study", "published", "data", cwd=tmp_path)
+    assert float(table(tmp_path / "study_published" / "ramp.csv")[0]["difference_percent"]) == approx(20)
+
+
+def test_the_fit_of_a_fluids_wave_does_not_depend_on_the_window(devia, tmp_path):
+    run = devia("[initial]\ndensity = 1 + 0.001*cos(0.5*x)\n", {
+        "grid.cells": 32, "grid.length": "4*pi", "time.end": 15, "collisions.model": "landau",
+        "collisions.coefficient": 100})
+    rates = [fit_mode(run.history["time"], run.history["field_energy"], *window)
+             for window in [(3, 15), (2, 15), (2, 12)]]
+    assert [rate.growth for rate in rates] == approx(3 * [-0.021], abs=0.002)
+    assert all(0 < rate.growth_error < 0.003 for rate in rates)
+
+
+def test_a_folder_that_looks_like_an_option_and_the_figure_of_heat(devia, tmp_path):
+    devia("heat_wave", {"grid.cells": 16}, directory="-lead")
+    assert tool("devia-plot", "heat", "--", "-lead", cwd=tmp_path).split() == ["-lead/plots/heat.png"]
+    assert "heat_flux_x" in tool("devia-judge", "--judge.points=4", "--", "-lead", cwd=tmp_path)
+    run = Output(tmp_path / "-lead")
+    flux, local, limit = heat({"run": run}, 6, 0).axes[0].lines
+    last = run.snapshots[-1]
+    assert np.array_equal(flux.get_ydata(), last["heat_flux/x"]) and np.array_equal(local.get_ydata(),
+                                                                                    last["heat_flux_local/x"])
+    assert abs(limit.get_ydata()) == approx(0.1, rel=0.01)

@@ -1,10 +1,12 @@
 """Electrons among ions, in a magnetic field and heated, under each method that takes them."""
 import numpy as np
 import pytest
-from heat_flow import METHODS, QUICK, among_ions, coefficients, magnetised_conductivities, unaccounted
+from heat_flow import METHODS, QUICK, among_ions, coefficients, unaccounted
 from interruption import assert_one_error, checkpoints
 from pytest import approx
 from support import assert_noise, assert_same_bits
+
+from devia.study.transport import ji_held
 
 FLUID = 1e-3  # a mean free path
 LANGMUIR = """
@@ -42,10 +44,11 @@ def test_the_fluid_limit_is_that_of_epperlein_and_haines(devia, method, toleranc
     *(("harmonics", 0.015, hall) for hall in (0.3, 1, 5, 100)),
     *(("hdp", 0.035, hall) for hall in (0.3, 1, 5))])
 def test_conduction_across_and_around_a_magnetic_field(devia, method, tolerance, hall):
+    """The published fits hold to 1.2 %."""
     run = devia("heat_wave",
                 {**METHODS[method], **among_ions(1, FLUID), "field.magnetic_z": hall / FLUID, "time.end": 1})
-    assert coefficients(run, FLUID)[:2] == approx(magnetised_conductivities(hall), rel=tolerance)
-    assert coefficients(run, FLUID, "heat_flux_local")[:2] == approx(magnetised_conductivities(hall),
+    assert coefficients(run, FLUID)[:2] == approx(ji_held(hall), rel=tolerance)
+    assert coefficients(run, FLUID, "heat_flux_local")[:2] == approx(ji_held(hall),
                                                                      rel=0.015)
     assert run.summary["steps"] < 60
 

@@ -21,7 +21,7 @@ from typing import Callable
 from devia.deck import Deck, split_options
 from devia.errors import InputError
 from devia.programs import find_devia, find_program
-from devia.study import paper, scaling
+from devia.study import paper, scaling, transport
 from devia.study.converge import Converge
 from devia.study.efficiency import Efficiency
 from devia.study.paper.plan import FULL, QUICK
@@ -34,6 +34,7 @@ VARIED = {"paper": "run.method run.seed particles.weight particles.per_cell grid
                    "output.phase_space",
           "efficiency": "run.method run.seed particles.weight particles.per_cell initial.density",
           "converge": "", "published": "",
+          "transport": "run.method run.seed ions.charge collisions.coefficient field.magnetic_z time.end",
           "scaling": "particles.weight particles.per_cell grid.cells grid.length time.end time.step"}
 
 
@@ -90,6 +91,12 @@ def parser() -> argparse.ArgumentParser:
     add = study("published", "two cases of heat flow beside the results of Calder, IMPACT and SNB")
     add("data", type=Path, metavar="FOLDER", help="holds their results, in ramp/ and hohlraum/")
 
+    add = study("transport", "conductivities beside published values, and the cost of a heat ramp")
+    add("--only", nargs="+", choices=transport.PARTS, default=transport.PARTS, help="run these parts")
+    add("--seeds", type=count, default=4, help="(default: %(default)s)")
+    add("--peer", nargs="+", type=Path, default=[], metavar="NAME.csv",
+        help="another code's runs of the ramp, in the columns cpu_seconds and error_percent")
+
     add = study("paper", "the experiments of Yan's paper")
     add("--quick", action="store_true", help="a few minutes instead of hours: coarser, with fewer particles")
     add("--scheme", choices=["paper", "devia"],
@@ -127,6 +134,9 @@ def parser() -> argparse.ArgumentParser:
 def chosen_study(args: argparse.Namespace, runner: Runner) -> Callable[[Runner, Report], None]:
     if args.study == "efficiency":
         return Efficiency(sorted(set(args.alpha)), args.seeds, args.target / 100, args.budget, args.smilei)
+    if args.study == "transport":
+        peers = [row for path in args.peer for row in transport.read_peer(path)]
+        return transport.Transport(args.only, args.seeds, peers)
     if args.study == "published":
         return Published(args.data)
     runner.sbatch = getattr(args, "sbatch", None)
