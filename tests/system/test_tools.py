@@ -127,7 +127,7 @@ def test_transport_study(tmp_path, monkeypatch):
     folder = tmp_path / "study_transport"
     assert figures(folder) == {"charge", "path", "hall"}
     assert all(abs(float(row["difference_percent"])) < 0.5 for row in table(folder / "charge.csv"))
-    assert all(0.5 < float(row["over_local"]) / float(row["published"]) < 2
+    assert all(0.5 < float(row["over_local"]) / float(row["published"]) < 2.2
                for row in table(folder / "path.csv"))
     assert all(float(row["across"]) == approx(float(row["published_across"]), rel=0.02)
                for row in table(folder / "hall.csv"))

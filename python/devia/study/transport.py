@@ -90,8 +90,8 @@ def against_path(runner: Runner, report: Report) -> None:
     ours = np.array([conductivities(runner, NONLOCAL_CHARGE, path)[0] for path in paths])
     ours /= CONDUCTIVITIES[NONLOCAL_CHARGE]
     report.add(f"## The conductivity against the wavelength, at Z = {NONLOCAL_CHARGE}")
-    report.add("Epperlein and Short's formula is a rough fit to the decay of a wave, with the first degree "
-               "alone.")
+    report.add("Epperlein and Short's formula is a rough fit to the decay of a wave. Devia's figure is the "
+               "steady flux of a wave that is held, and lies up to twice as high.")
     report.table("path", [{"k_lambda_ei": k, "over_local": a, "published": b}
                           for k, a, b in zip(paths, ours, epperlein_short(paths, NONLOCAL_CHARGE))])
     report.figure("path", comparison(paths, {"Devia": ours}, fine,
