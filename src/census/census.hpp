@@ -28,7 +28,7 @@ struct Census {
     bool counted = false;  ///< whether the step has counted the negative particles, while they were in cache
     Count negative = 0;
     double supplied_energy = 0;      ///< from outside
-    std::array<double, 7> maxima{};  ///< whatever else the method needs the largest of
+    std::array<double, 8> maxima{};  ///< whatever else the method needs the largest of
   };
 
   Totals totals;

@@ -179,6 +179,9 @@ constexpr double far_shape = 0.3;
 /// Beyond this many Debye lengths in a cell, particles that carry charge heat a warm plasma.
 constexpr double widest_cell_for_markers = 5;
 constexpr double widest_cell_for_pic = 3;
+/// Beyond this ratio of temperatures, the hot side's markers are too sparse to collide with the cold side's
+/// M.
+constexpr double widest_contrast_for_markers = 6;
 /// Beyond this wave number times the mean free path, harmonics need high degrees.
 constexpr double most_knudsen_for_harmonics = 10;
 /// The fluid loses a temperature under flows that change by this many thermal speeds.

@@ -22,6 +22,9 @@ Choice choose_method(const Regime& regime) {
     return {Method::hdp, fmt::format("f is near a Maxwellian, and a cell is {:.3g} Debye lengths wide",
                                      regime.debye_lengths)};
   }
+  if (weak && regime.decay_rate > 0 && regime.contrast > widest_contrast_for_markers)
+    return {Method::pic,
+            fmt::format("collisions are weak, and temperatures differ {:.3g} times", regime.contrast)};
   if (weak)
     return {Method::markers, regime.decay_rate == 0 ? "there are no collisions to smooth f"
                                                     : "collisions are too weak to smooth f"};

@@ -17,6 +17,7 @@ struct Regime {
   double stirring = 0;        ///< the share of the mass that gradients and terms will put into f_d
   double mach = 0;  ///< the flows that the plasma has or will get from its field, over the thermal speed
   double debye_lengths = 0;  ///< in a cell
+  double contrast = 1;       ///< the highest temperature of a population, over its lowest
 };
 
 struct Choice {

@@ -16,7 +16,8 @@ double Conduction::passing(int axis, std::ptrdiff_t at) const {
 }
 
 /// A cell that is held back is safe whatever it gets. But it may starve another, hence the rounds.
-bool Conduction::advance(const Field& corners, Stagger& stagger, double dt, double floor, Field& fluid) {
+bool Conduction::advance(const Field& corners, Stagger& stagger, double dt, double floor, bool wary,
+                         Field& fluid) {
   for (int a = 0; a < grid_.dimensions(); ++a) {
     stagger.flux(a, corners[plasma::heat_flux + a], fluxes_[a]);
     per_flux_[a] = dt / grid_.box().spacing(a);
@@ -26,6 +27,7 @@ bool Conduction::advance(const Field& corners, Stagger& stagger, double dt, doub
   std::vector<std::pair<std::ptrdiff_t, double>> held;
   for (bool limited = false;; limited = true) {
     held.clear();
+    strain_ = 0;
     for (const Cell& cell : grid_.cells()) {
       const double energy = fluid[4][cell.at];
       double gain = 0;
@@ -38,11 +40,12 @@ bool Conduction::advance(const Field& corners, Stagger& stagger, double dt, doub
       }
       energies[cell.local] = energy + gain;
       const double spare = std::max(energy - 1.5 * fluid[0][cell.at] * floor, 0.0);
-      if (gain < -spare && spare / outflow < shares_[0][cell.at] && shares_[0][cell.at] == 1)
+      if (-gain > strain_ * spare) strain_ = -gain / spare;
+      if (wary && gain < -spare && spare / outflow < shares_[0][cell.at] && shares_[0][cell.at] == 1)
         held.emplace_back(cell.at, spare / outflow);
     }
     int any = held.empty() ? 0 : 1;
-    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, grid_.comm()));
+    if (wary) check_mpi(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, grid_.comm()));
     if (any == 0) {
       for (const Cell& cell : grid_.cells()) fluid[4][cell.at] = energies[cell.local];
       return limited;

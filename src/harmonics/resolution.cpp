@@ -153,9 +153,11 @@ Stencil stencil_for(const Extremes& extremes) {
   return {std::clamp(std::ceil(12 - 16 * extremes.roughness), 0.0, 8.0) / 8};
 }
 
-/// The leapfrog is stable below two radians a step. The stencil's shortest wave has k Δx = 7/3, whatever the
-/// dimensions, and that of the speeds k Δv = 1.73.
-void limit_step(const Config& config, const Resolution& resolution, StepLimits& limits) {
+namespace {
+
+/// The longest steps for streaming and for the field. The leapfrog is stable below two radians a step. The
+/// stencil's shortest wave has k Δx = 7/3, whatever the dimensions, and that of the speeds k Δv = 1.73.
+std::array<double, 2> stable_steps(const Config& config, const Resolution& resolution) {
   const Box& box = config.grid;
   double wave_number = 0;
   for (int a = 0; a < box.dimensions; ++a) {
@@ -163,9 +165,23 @@ void limit_step(const Config& config, const Resolution& resolution, StepLimits& 
   }
   const double step = std::asinh(resolution.top / resolution.scale) / resolution.speeds;
   const double fastest = resolution.scale * std::sinh((resolution.speeds - 0.5) * step);
-  limits.keep_stable(2 * courant / (wave_number * fastest), "streaming across a cell");
-  limits.keep_stable(2 * courant * resolution.scale * step / (1.73 * resolution.last.field),
-                     "the field's push from one speed to the next");
+  return {2 * courant / (wave_number * fastest),
+          2 * courant * resolution.scale * step / (1.73 * resolution.last.field)};
+}
+
+}  // namespace
+
+/// The potential across one cell would then be a hundred times the highest temperature.
+bool has_run_away(const Config& config, const Resolution& resolution) {
+  double finest = HUGE_VAL;
+  for (int a = 0; a < config.grid.dimensions; ++a) finest = std::min(finest, config.grid.spacing(a));
+  return resolution.last.field * finest > 100 * resolution.last.hottest;
+}
+
+void limit_step(const Config& config, const Resolution& resolution, StepLimits& limits) {
+  const auto [streaming, push] = stable_steps(config, resolution);
+  limits.keep_stable(streaming, "streaming across a cell");
+  limits.keep_stable(push, "the field's push from one speed to the next");
   limits.keep_accurate(limits.stable);
   // Cooling to T = 0 must arrive there, to be reported.
   const double shortest = std::min(limits.stable, config.output.interval) / 1024;

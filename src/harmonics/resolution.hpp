@@ -59,6 +59,7 @@ Resolution follow(const Config& config, Resolution resolution, const Extremes& e
 int next_degree(const Config& config, int degree, double error);
 
 Stencil stencil_for(const Extremes& extremes);
+bool has_run_away(const Config& config, const Resolution& resolution);
 void limit_step(const Config& config, const Resolution& resolution, StepLimits& limits);
 
 /// The numbers in a cell, of the state and of the step's own fields.

@@ -1,6 +1,7 @@
 #include "harmonics/sweep.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "harmonics/sweep.cpp"

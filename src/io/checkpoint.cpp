@@ -156,10 +156,9 @@ void write_state(const Node& root, const std::string& deck, const State& state, 
   });
   State::for_each_list(state, [&](const char* name, const std::vector<double>& list) {
     if (list.empty()) return;
-    const bool writes = state.fluid.grid().rank() == 0;
-    root.add_dataset<double>(name, {list.size()})
-        .write(writes ? hdf5::Selection{{{0}, {list.size()}}} : hdf5::Selection{},
-               writes ? list : std::vector<double>());
+    const Node dataset = root.add_dataset<double>(name, {list.size()});
+    if (state.fluid.grid().rank() > 0) return dataset.write({}, std::vector<double>());
+    dataset.write({{{0}, {list.size()}}}, list);
   });
   const Node fields = root.add_group("fields");
   State::for_each_field(state, [&](const char* name, const Field& field) {

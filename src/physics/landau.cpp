@@ -124,7 +124,8 @@ double LandauTerm::collide_markers(const MarkerCell& cell, double dt, Random& ra
   cell.weigh_volumes(-1);
   langevin_->scatter(cell.markers, m, std::min(tau, LandauMoments::longest_scatter), random);
   cell.weigh_volumes(1);
-  cell.add(equations.basis(), expected.source);
+  // Markers that misjudge M's mass would misjudge the source as much, and feed that error back.
+  if (std::abs(covered - 1) < 0.5) cell.add(equations.basis(), expected.source);
   cell.blend(1, 1);
   cell.restore(before);
   return covered;

@@ -24,6 +24,9 @@ constexpr int review_interval = 8;  ///< in steps, of the degree
 /// The field terms lag by a share of a step. Where that would show, at the start and in an output, a sweep
 /// repeats them.
 constexpr int settling_rounds = 4;
+/// Conduction is wary for so many steps after the start, and after a strain above this.
+constexpr int wary_steps = 16;
+constexpr double safe_strain = 0.05;
 
 std::vector<Medium> media_of(const Physics& physics, const Grid& grid) {
   std::vector<Medium> media;
@@ -33,8 +36,9 @@ std::vector<Medium> media_of(const Physics& physics, const Grid& grid) {
 
 using Maxima = decltype(Census::Events::maxima);
 
-Maxima maxima_of(const Extremes& own, bool cooled) {
-  return {-own.coldest, own.hottest, -own.gyrating, own.roughness, own.field, own.heating, cooled ? 1.0 : 0};
+Maxima maxima_of(const Extremes& own, bool cooled, double strain) {
+  return {-own.coldest, own.hottest, -own.gyrating,    own.roughness,
+          own.field,    own.heating, cooled ? 1.0 : 0, strain};
 }
 
 Extremes extremes_of(const Maxima& most) { return {-most[0], most[1], -most[2], most[3], most[4], most[5]}; }
@@ -53,7 +57,7 @@ Census::Events Harmonics::step(const control::Stride& stride, const control::Sit
   advance_even(dt, clock.step == 0);
   events.supplied_energy += heat(clock.time + dt / 2 + gauss, dt / 2);
   clock.lead = stride.arrives ? 0 : -dt / 2;
-  events.maxima = maxima_of(own_extremes(), std::exchange(cooled_, false));
+  events.maxima = maxima_of(own_extremes(), std::exchange(cooled_, false), conduction_.strain());
   if (stride.arrives) advance_odd(dt / 2, true);
 
   for (const Cell& cell : grid_.cells()) {
@@ -77,7 +81,8 @@ void Harmonics::advance_even(double dt, bool settle) {
   Field& centres = surroundings_.centres;
   std::copy_n(centres[plasma::temperature], grid_.padded_size(), centres[plasma::earlier_temperature]);
   if (!config_.source.hold_temperature) {
-    held_back_ |= conduction_.advance(surroundings_.corners, stagger_, dt, resolution_.floor, state_.fluid);
+    held_back_ |= conduction_.advance(surroundings_.corners, stagger_, dt, resolution_.floor,
+                                      state_.clock.step < wary_until_, state_.fluid);
     note_energy();
   }
   for (int a = 0; a < basis_.directions.axes(); ++a)
@@ -161,11 +166,18 @@ void Harmonics::heed(Census& census) {
   const Extremes all = extremes_of(census.events.maxima);
   if (!(all.coldest > 0 && std::isfinite(all.hottest))) return;  // the census stops the run
   Resolution next = follow(config_, resolution_, all);
-  const bool cooled = census.events.maxima.back() > 0;
+  const bool cooled = census.events.maxima[6] > 0;
+  if (cooled || census.events.maxima[7] > safe_strain) wary_until_ = state_.clock.step + wary_steps;
   if (cooled) next.floor = std::min(next.floor, all.coldest / 2);
   adopt(next);
   census.limits = physics_.step_limits(census.peaks, Method::harmonics);
   limit_step(config_, resolution_, census.limits);
+  if (harmonics::has_run_away(config_, resolution_)) {
+    throw RunError(fmt::format(
+        "at t = {} the field has run away beside a jump that is too steep for the cells. Smooth the "
+        "initial profiles over a few cells, or try run.method = hdp",
+        config_.units.text(Quantity::time, state_.clock.time)));
+  }
 }
 
 void Harmonics::adopt(const Resolution& resolution) {
@@ -190,7 +202,7 @@ Resolution Harmonics::first_resolution(const Config& config, const Physics& phys
     own.field = std::max(own.field, std::sqrt(dot(force, force)) / (1.5 * state.fluid[0][cell.at]));
     own.heating = std::max(own.heating, std::abs(physics.heating(cell, 0) / *energy));
   }
-  Maxima most = maxima_of(own, false);
+  Maxima most = maxima_of(own, false, 0);
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, most.data(), most.size(), MPI_DOUBLE, MPI_MAX, grid.comm()));
   return harmonics::first_resolution(config, extremes_of(most));
 }
@@ -207,6 +219,7 @@ Harmonics::Harmonics(const Config& config, Physics& physics, State& state, Timer
       stagger_(grid_),
       conduction_(grid_),
       maxwellians_(grid_, std::vector<unsigned>(resolution_.speeds, even)) {
+  wary_until_ = state.clock.step + wary_steps;
   stagger_.stencil = stencil_for(resolution_.last);
   note_energy();
   if (state.spectrum.components() == 0) start();

@@ -50,6 +50,7 @@ class Harmonics final : public Scheme {
   bool corners_are_stale_ = true;
   double heating_rate_ = 0;  ///< the fastest on this rank, lately
   bool cooled_ = false;      ///< any cell of this rank, in this step
+  Count wary_until_ = 0;     ///< a step; the same on every rank
   bool held_back_ = false;   ///< any cell's conduction
   NoisePower signal_;        ///< of what was last observed
 };

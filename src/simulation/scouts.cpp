@@ -44,8 +44,9 @@ class Scouts::Scout {
     scheme_.emplace(config_, physics_, state_, timers_);
   }
 
-  /// Its degree rises when the run's did.
-  Observables follow(const harmonics::Resolution& run, double time) {
+  /// Its degree rises when the run's did. It is lost if it needs far more `steps` than the run has taken.
+  Observables follow(const harmonics::Resolution& run, double time, Count steps) {
+    most_steps_ = 2 * steps + 100;
     for (; rises_ < run.rises.size(); ++rises_) {
       advance_to(run.rises[rises_].time);
       config_.harmonics.degree = run.rises[rises_].degree + extra_degrees_;
@@ -64,7 +65,8 @@ class Scouts::Scout {
       const control::Situation now{config_, physics_.collisions().traits(), census, clock};
       const control::Stride stride = control::next_stride(clock, target, longest_step(now));
       census.events = scheme_->step(stride, now);
-      if (census.events.bad_cell != Census::no_cell) throw RunError("a scout is lost");
+      if (census.events.bad_cell != Census::no_cell || clock.step > most_steps_)
+        throw RunError("a scout is lost");
       scheme_->heed(census);
       ++clock.step;
       clock.dt = stride.dt;
@@ -73,6 +75,7 @@ class Scouts::Scout {
   }
 
   int extra_degrees_;
+  Count most_steps_ = 0;
   Config config_;
   Grid grid_;
   Physics physics_;
@@ -95,8 +98,8 @@ std::optional<NoisePower> Scouts::error_power(const State& state) {
       alike_ = std::make_unique<Scout>(config_, run.rises.front().degree, 0);
       higher_ = std::make_unique<Scout>(config_, run.rises.front().degree, 2);
     }
-    const Observables alike = alike_->follow(run, state.clock.time);
-    const Observables higher = higher_->follow(run, state.clock.time);
+    const Observables alike = alike_->follow(run, state.clock.time, state.clock.step);
+    const Observables higher = higher_->follow(run, state.clock.time, state.clock.step);
     const Grid& grid = alike.density.grid();
     const double share =
         static_cast<double>(state.fluid.grid().cells().size()) / static_cast<double>(grid.cells().size());

@@ -152,15 +152,16 @@ bool Simulation::Parts::try_step(double target, unsigned flags) {
     physics->solve(state->fluid, state->potential);
     return false;
   }
+  const bool harmonics = clock.method == Method::harmonics;
+  const char* other = !is_automatic()                        ? "auto"
+                      : refusal(config, Method::pic).empty() ? "pic"
+                                                             : "harmonics, with collisions";
   const Index3 cell = config.grid.cell(census.events.bad_cell);
   throw RunError(fmt::format(
       "step {} (t = {:g}), cell ({}): the density or the temperature has turned negative or non-finite. "
       "Try {}, a shorter time.step, or run.method = {}",
       clock.step, clock.time, fmt::join(cell.begin(), cell.begin() + config.grid.dimensions, ", "),
-      clock.method == Method::harmonics ? "more cells" : "more particles",
-      clock.method == Method::harmonics ? "hdp"
-      : is_automatic()                  ? "pic"
-                                        : "auto"));
+      harmonics ? "more cells" : "more particles or cells", harmonics ? "hdp" : other));
 }
 
 void Simulation::Parts::advise() {

@@ -230,6 +230,10 @@ Survey take_survey(const Config& config, Physics& physics, State& state) {
   regime.decay_rate =
       collisions.rate(mean) * collisions.traits().decay_share +
       1.2 / harmonics::collision_time(ion_scattering(config, physics, grid), mean.temperature);
+  for (const Survey::Spread& spread : survey.populations) {
+    for (int a = 0; a < 3 && spread.mean.density > 0; ++a)
+      regime.contrast = std::max(regime.contrast, spread.hottest[a] / spread.coldest[a]);
+  }
   regime.smooths = collisions.traits().smooths;
   regime.streaming_rate = wave_number(state, mean) * mean.thermal_speed();
   regime.mach = std::max(regime.mach, survey.oscillation / mean.thermal_speed());

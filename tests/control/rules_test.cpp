@@ -226,6 +226,8 @@ TEST_F(Rules, TheMethodFollowsTheRegime) {
   EXPECT_EQ(method({.streaming_rate = 1}), Method::markers);
   EXPECT_EQ(method({.streaming_rate = 1, .debye_lengths = 20}), Method::hdp);
   EXPECT_EQ(method({.streaming_rate = 1, .mach = 100, .debye_lengths = 20}), Method::markers);
+  EXPECT_EQ(method({.streaming_rate = 1, .contrast = 100}), Method::markers);
+  EXPECT_EQ(method({.decay_rate = 0.01, .streaming_rate = 1, .contrast = 100}), Method::pic);
   Regime regime{.decay_rate = 0.3, .smooths = true, .streaming_rate = 1};
   EXPECT_EQ(method(regime), Method::hdp);
   regime.stirring = 0.3;

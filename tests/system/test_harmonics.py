@@ -103,3 +103,11 @@ def test_a_hot_spot_in_two_dimensions_is_that_of_the_particles(devia):
     noisy = devia("magnetised_sheet", {**keys, "run.method": "hdp", "particles.per_cell": 2000})
     assert_noise(distance(noisy.mesh("heat_flux/x"), smooth.mesh("heat_flux/x")), 0, 0, "heat flux")
     assert_noise(distance(noisy.mesh("temperature"), smooth.mesh("temperature")), 0, 0, "temperature")
+
+
+@pytest.mark.parametrize("cold, status", [(0.03, 0), (0.003, 1)])
+def test_a_jump_in_temperature_spreads_without_undershoot_or_stops_the_run(devia, cold, status):
+    run = devia("heated_wall", {"grid.cells": 48, "grid.length": 2, "initial.density": 1, "ions.charge": 30,
+                                "initial.temperature": f"x < 1 ? 1 : {cold}", "collisions.coefficient": 100,
+                                "source.heating": 0, "time.end": 0.3}, status=status)
+    assert "too steep" in run.stderr if status else run.mesh("temperature").min() > 0.9 * cold
