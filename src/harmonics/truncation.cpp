@@ -41,8 +41,8 @@ std::vector<double> powers_of(const Basis& basis, const Field& spectrum) {
     for (const double f : row) sum += static_cast<std::int32_t>(f * f * per_unit);
     units[k] += sum;
   });
-  check_mpi(
-      MPI_Allreduce(MPI_IN_PLACE, units.data(), static_cast<int>(size), MPI_INT64_T, MPI_SUM, grid.comm()));
+  std::int64_t* const sums = units.data();
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, sums, static_cast<int>(size), MPI_INT64_T, MPI_SUM, grid.comm()));
   for (std::size_t k = 0; k < size; ++k) powers[k] *= 0x1p-24 * static_cast<double>(units[k]);
   return powers;
 }

@@ -242,7 +242,8 @@ class RowReader {
 
 Table function_of(std::vector<Row> rows, Table::Origin origin) {
   const auto x = [](const Row& row) { return row.numbers[0]; };
-  rows.erase(std::ranges::unique(rows, {}, &Row::numbers).begin(), rows.end());
+  const auto same = [](const Row& a, const Row& b) { return a.numbers == b.numbers; };
+  rows.erase(std::unique(rows.begin(), rows.end(), same), rows.end());
   const auto step = std::ranges::adjacent_find(rows, std::not_equal_to(), x);
   if (step == rows.end()) refuse(rows.back().line, "a table needs two rows with different x");
   const bool falls = x(step[1]) < x(step[0]);
