@@ -52,8 +52,8 @@ std::vector<Advice> advise(const Situation& now, const Totals& first) {
                      "Try run.method = hdp, or a shorter time.step",
                      collisions)});
   }
-  if (config.run.method == Method::pic && now.census.peaks.collision_rate > 0 &&
-      per_cell < fewest_to_collide) {
+  const bool collides = now.collisions.smooths || now.collisions.absorption_rate > 0;
+  if (config.run.method == Method::pic && collides && per_cell < fewest_to_collide) {
     advice.push_back(
         {"count", fmt::format("{:.3g} particles a cell are too few for pic to collide rightly. {}", per_cell,
                               more_particles(config))});

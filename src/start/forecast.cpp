@@ -31,7 +31,7 @@ double bytes_per_cell(const Config& config) {
                              ? 110 + (1 + box.dimensions) * std::pow(3, box.dimensions)
                              : 120;
   const double slack = 4 * Particles::slack * sizeof(float) * (3 + box.dimensions);
-  const double solver = config.field.solver == FieldSolver::multigrid ? 600 : 0;
+  const double solver = config.field.solver == FieldSolver::multigrid ? 200 : 0;
   return solver + sizeof(double) * numbers * padding_of(box) + sizeof(Cell) + 2 * sizeof(Particles) + slack;
 }
 

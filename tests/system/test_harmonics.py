@@ -101,8 +101,8 @@ def test_a_hot_spot_in_two_dimensions_is_that_of_the_particles(devia):
             "initial.temperature": "0.4 + 0.6*exp(-((x - 5)^2 + (y - 5)^2)/3)"}
     smooth = devia("magnetised_sheet", keys)
     noisy = devia("magnetised_sheet", {**keys, "run.method": "hdp", "particles.per_cell": 2000})
-    assert_noise(distance(noisy.mesh("heat_flux/x"), smooth.mesh("heat_flux/x")), 0, 0, "heat flux")
-    assert_noise(distance(noisy.mesh("temperature"), smooth.mesh("temperature")), 0, 0, "temperature")
+    assert_noise(distance(noisy.mesh("heat_flux/x"), smooth.mesh("heat_flux/x")), 3.1, 0.3, "heat flux")
+    assert_noise(distance(noisy.mesh("temperature"), smooth.mesh("temperature")), 0.49, 0.05, "temperature")
 
 
 @pytest.mark.parametrize("cold, status", [(0.03, 0), (0.003, 1)])

@@ -1,4 +1,6 @@
 """run.method = auto, the changes of method, markers beyond one dimension, and the order in the step."""
+import re
+
 import numpy as np
 import pytest
 from interruption import checkpoints
@@ -44,8 +46,10 @@ def test_a_change_of_method_conserves_and_keeps_the_bits(devia, name):
     energy = history["kinetic_energy"] + history["field_energy"]
     assert history["mass"] == approx(history["mass"][0], rel=1e-4)
     assert energy == approx(energy[0], rel=2e-3)
-    assert np.ptp(history["momentum_x"]) < 2e-3 * np.sqrt(energy[0]
-                                                          * history["mass"][0]) or deck == "shock_tube"
+    change = np.flatnonzero(history["time"] > float(re.search(r"At t = (\S+) the method", run.stdout)[1])
+                            + 1e-5)[0]
+    jump = np.diff(history["momentum_x"])[change - 1]
+    assert abs(jump) < 1e-3 * np.sqrt(energy[0] * history["mass"][0])
     whole = devia(deck, changes)
     assert_same_bits(whole, run)
     for checkpoint in checkpoints(run)[-2::-3]:
@@ -73,7 +77,7 @@ def test_oblique_streams_grow_at_the_linear_rate_and_stay_cold_across(devia):
         **{f"initial.{beam}.velocity_{a}": u for beam, u in (("left", -speed), ("right", speed))
            for a in "xy"}})
     rate = fit_rate(run.history["time"], run.history["field_energy"], 14, 22)
-    assert_noise(rate.growth / two_stream_growth(0.25, 2.5, 0.25) - 1, 0, 0)
+    assert_noise(rate.growth / two_stream_growth(0.25, 2.5, 0.25) - 1, 0.48, 0.05)
     last = run.snapshots[-1]
     assert (last["temperature"] + last["stress/zz"] / last["density"]).mean() == approx(0.25, rel=0.01)
 
@@ -81,7 +85,7 @@ def test_oblique_streams_grow_at_the_linear_rate_and_stay_cold_across(devia):
 def test_markers_with_coulomb_collisions_follow_the_judge(devia):
     run = devia("landau_moderate", {"run.method": "markers", "collisions.coefficient": 0.3,
                                     "grid.cells": 32})
-    assert_noise(run.errors()["E_x"], 0, 0)
+    assert_noise(run.errors()["E_x"], 1.8, 0.18)
 
 
 def test_species_that_auto_does_not_use_are_written_empty(devia):

@@ -129,8 +129,9 @@ def test_two_streams_saturate_from_noise_at_a_bounded_count(devia):
 
 
 def test_a_cold_bump_on_the_tail_agrees_with_pic(devia):
-    changes = {"initial.beam.temperature": 0.01, "time.end": 20, "grid.cells": 32,
-               "output.phase_space": "false"}
+    changes = {"initial.beam.temperature": 0.01, "time.end": 20, "grid.cells": 32, "output.interval": 1,
+               "initial.bulk.density": "0.97*(1 + 0.02*cos(0.3*x))", "initial.beam.density": 0.03,
+               "initial.beam.velocity_x": 4.7, "output.phase_space": "false"}
     hdp = devia("bump_on_tail", {**changes, **HDP, "particles.per_cell": 20000}).mesh("E/x")
     pic = devia("bump_on_tail", {**changes, "particles.per_cell": 40000, "run.method": "pic"}).mesh("E/x")
     assert_noise(np.linalg.norm(hdp - pic) / np.linalg.norm(pic), 1.26, 0.38)

@@ -54,11 +54,11 @@ def test_conduction_across_and_around_a_magnetic_field(devia, method, tolerance,
 
 
 @pytest.mark.parametrize("deck, changes, judge, flux, temperature", [
-    ("heat_wave", {}, {"points": 8}, (0, 0), (0, 0)),
-    ("heat_wave", among_ions(30, 0.01), {"points": 8}, (0, 0), (0, 0)),
-    ("heat_ramp", {"grid.cells": 64}, {"points": 96}, (0, 0), (0, 0)),
-    ("heated_wall", {"grid.cells": 64}, {"points": 96, "hottest": 1.2}, (0, 0), (0, 0)),
-    ("magnetised_sheet", {"grid.cells": 32}, {"points": 32}, (0, 0), (0, 0))])
+    ("heat_wave", {}, {"points": 8}, (4, 0.4), (0.52, 0.05)),
+    ("heat_wave", among_ions(30, 0.01), {"points": 8}, (3.9, 0.39), (0.2, 0.02)),
+    ("heat_ramp", {"grid.cells": 64}, {"points": 96}, (2.4, 0.26), (0.14, 0.014)),
+    ("heated_wall", {"grid.cells": 64}, {"points": 96, "hottest": 1.2}, (1.4, 0.24), (0.22, 0.044)),
+    ("magnetised_sheet", {"grid.cells": 32}, {"points": 32}, (3.9, 0.73), (0.26, 0.04))])
 def test_signed_particles_carry_the_judges_heat_flux(devia, deck, changes, judge, flux, temperature):
     run = devia(deck, {**METHODS["hdp"], **changes})
     errors = run.errors(**QUICK, **judge)
@@ -68,9 +68,9 @@ def test_signed_particles_carry_the_judges_heat_flux(devia, deck, changes, judge
 
 
 @pytest.mark.parametrize("changes, noise", [
-    ({"run.method": "hdp", "particles.per_cell": 16000}, (0, 0)),
-    ({"run.method": "markers"}, (0, 0)),
-    ({"run.method": "pic", "initial.density": "1 + 0.2*cos(x/2)", "particles.per_cell": 16000}, (0, 0))],
+    ({"run.method": "hdp", "particles.per_cell": 16000}, (0.5, 0.1)),
+    ({"run.method": "markers"}, (1.5, 0.3)),
+    ({"run.method": "pic", "initial.density": "1 + 0.2*cos(x/2)", "particles.per_cell": 16000}, (1.9, 0.38))],
                          ids=str)
 def test_a_langmuir_wave_among_ions(devia, changes, noise):
     assert_noise(devia(LANGMUIR, {**IONS, **changes}).errors(degree=9, speeds=24, points=12)["E_x"], *noise)
