@@ -115,7 +115,7 @@ void run() {
       {"80 moments", [&](Particles& p) { basis.measure(p, {}, 1, modes); }},
       {"Langevin step", [&](Particles& p) { langevin.scatter(p, {}, 0.6, random); }},
       {"scatter off partners", [&](Particles& p) { binary.scatter(p, partners, random); }},
-      {"shuffle, 4 collisions",
+      {"stir, 4 collisions",
        [&](Particles& p) {
          BinaryCollisions{binary.kernel, 0.6, 4}.collide(p, random);
        }},

@@ -17,7 +17,7 @@ from devia.programs import example
 from devia.study.report import Report, Row
 from devia.study.runner import Runner
 
-MICRON, PER_SQUARE_CM, KEV = 1e-6, 1e4, 1e3
+MICRON, PER_SQUARE_CM, TERAWATT_PER_SQUARE_CM, KEV = 1e-6, 1e4, 1e16, 1e3
 Curve = tuple[Array, Array]  # against x, in SI and eV
 
 
@@ -70,10 +70,10 @@ def comparison(fluxes: Mapping[str, Curve], reference: str, x: Array) -> list[Ro
 def figure(case: Case, run: Output, fluxes: Mapping[str, Curve], temperature: Curve) -> Figure:
     result, (flux_axes, temperature_axes) = panels(1, 2, 2.8, sharex=True)
     for i, (name, (x, flux)) in enumerate(fluxes.items()):
-        flux_axes.plot(x / MICRON, flux / PER_SQUARE_CM, LINES[i % 4], color=colour(i), label=name)
+        flux_axes.plot(x / MICRON, flux / TERAWATT_PER_SQUARE_CM, LINES[i % 4], color=colour(i), label=name)
     top = max(flux.max() for name, (_, flux) in fluxes.items() if name != "local law")
-    flux_axes.set(xlabel="$x$ (µm)", ylabel="heat flux (W/cm$^2$)", xlim=case.window,
-                  ylim=(0, 1.3 * top / PER_SQUARE_CM))
+    flux_axes.set(xlabel="$x$ (µm)", ylabel="heat flux (TW/cm$^2$)", xlim=case.window,
+                  ylim=(0, 1.3 * top / TERAWATT_PER_SQUARE_CM))
     legend_above(flux_axes)
     first, last = run.snapshots[0], run.snapshots[-1]
     curves = {"Devia": (last.centres(), last["temperature"]), next(iter(case.fluxes)): temperature}
