@@ -38,11 +38,12 @@ def test_arrays_and_results_serve_as_profiles(tmp_path):
     x, y = np.meshgrid((np.arange(24) + 0.5) * np.pi / 12, (np.arange(16) + 0.5) / 8, indexing="ij")
     temperature = 1 + 0.1 * np.sin(x) + 0.2 * np.cos(np.pi * y / 2)
     box = {"cells": np.array([24, 16]), "length": (2 * np.pi, 2), "boundary": ["periodic", "reflecting"]}
-    first = package.run(WAVE, grid=box, initial={"temperature": temperature, "density": "1 + f(y)"},
+    quiet = {**WAVE, "run.method": "hdp"}  # which starts without noise
+    first = package.run(quiet, grid=box, initial={"temperature": temperature, "density": "1 + f(y)"},
                         table={"f": ([0, 2], [0, 1])})
     assert first.temperature[0].values == approx(temperature, abs=2e-3)
     assert first.density[0].values == approx(1 + y / 2)
-    second = package.run(WAVE, grid=box, initial={"density": first.density[0].T})
+    second = package.run(quiet, grid=box, initial={"density": first.density[0].T})
     assert second.density[0].values == approx(1 + y / 2, abs=0.01)
     assert not list(tmp_path.iterdir())
 

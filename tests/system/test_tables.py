@@ -64,7 +64,7 @@ def test_a_restart_takes_the_same_values_in_another_form_and_no_others(devia, ta
     assert sorted(path.read_text() for path in (folder / "tables").iterdir()) == ["0 1\n4 2\n", "kept"]
 
 
-@pytest.mark.parametrize("cells", [(32,), (12, 14, 16)])
+@pytest.mark.parametrize("cells", [(32,), (12, 28, 16)])  # the shear has a whole wave along y
 def test_a_snapshot_is_the_start_of_another_run(devia, cells):
     axes = "xyz"[:len(cells)]
     box = {"grid.cells": ",".join(map(str, cells)), "grid.length": ",".join(["1", "2", "3"][:len(cells)]),
