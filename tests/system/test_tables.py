@@ -70,7 +70,7 @@ def test_a_snapshot_is_the_start_of_another_run(devia, cells):
     box = {"grid.cells": ",".join(map(str, cells)), "grid.length": ",".join(["1", "2", "3"][:len(cells)]),
            "grid.boundary": "reflecting", "run.method": "hdp", "time.end": 0.01}
     shape = " + ".join(f"cos(pi*{a}/{n})/{n}" for n, a in enumerate(axes, 1))
-    shear = "0.1*cos(pi*x)" + ("*sin(pi*y/2)^2" if "y" in axes else "")  # not into the walls
+    shear = "0.1*sin(pi*y/2)^2" if "y" in axes else "0.1*cos(pi*x)"  # not into the walls
     first = devia(WAVE, {**box, "initial.temperature": f"1 + 0.1*({shape})", "initial.velocity_y": shear})
     source = first.snapshots[-1]
     wanted = {mesh: source[mesh] for mesh in ("temperature", "velocity/y")}
