@@ -1,5 +1,6 @@
 """The job scripts, under a real SLURM on the loopback address."""
 import json
+import os
 import shutil
 import warnings
 
@@ -53,6 +54,8 @@ def cluster():
         shutil.copy(DEVIA, started.folder / "python" / "bin" / "devia")
         shutil.copy(DEVIA.with_name("devia-deck"), started.folder / "python" / "bin")
         started.environment["PATH"] = f"{started.folder}/python/bin:{slurm.PATH}"
+        if "DEVIA_SIMD" in os.environ:  # the jobs are compared with runs made here
+            started.environment["DEVIA_SIMD"] = os.environ["DEVIA_SIMD"]
         yield started
 
 
