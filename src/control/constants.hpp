@@ -99,6 +99,11 @@ constexpr double steps_between = 10;
 /// Cancelling blurs what collisions mix, so it is left out if smoothing is due within this many natural
 /// steps.
 constexpr double longest_wait = 50;
+/// With less than this share of each cell in f_d, a wave is linear: it traps nothing, and has no echo.
+constexpr double linear_share = 0.05;
+/// Radians of streaming between the times that such a wave's fine structure is dropped. A filter for fewer
+/// would let the noise of the highest modes through.
+constexpr double least_mixing = 0.5;
 /// The share of f_d that is dropped when it is redrawn as mere noise. Without collisions nothing else damps
 /// the noise that is the same in all cells.
 constexpr double noise_fade = 0.05;

@@ -21,11 +21,26 @@ bool smooths_soon(const Situation& now, double collision_rate, double dt) {
   return now.collisions.smooths && collision_rate * longest_wait * natural_step(now, dt) > smoothing_time;
 }
 
+double harmless_mixing(const Situation& now, double dt) {
+  const Peaks& peaks = now.census.peaks;
+  const Config& config = now.config;
+  const double rate = now.clock.streaming_rate;
+  const bool weak_wave =
+      config.initial.size() == 1 && peaks.signed_share < linear_share && !peaks.is_uneven();
+  const bool returns =
+      peaks.gyro_frequency > 0 || !std::ranges::all_of(config.field.applied, &Expression::is_zero);
+  if (!weak_wave || returns || config.resampling.basis != ResamplingBasis::automatic ||
+      now.collisions.absorption_rate < weak_collisions * rate)
+    return 0;
+  return rate * now.clock.since_resampling * natural_step(now, dt);
+}
+
 Trigger resampling_trigger(const Situation& now, double dt) {
   const Peaks& peaks = now.census.peaks;
   if (now.signed_count() == 0) return Trigger::none;
   if (peaks.smoothing >= smoothing_time) return Trigger::smoothed;
-  const bool rested = now.clock.since_resampling >= steps_between;
+  const double mixed = harmless_mixing(now, dt);
+  const bool rested = now.clock.since_resampling >= steps_between && (mixed == 0 || mixed >= least_mixing);
   // `auto` would rather draw more coarse particles than resample too often.
   if (short_of_partners(now) && (rested || now.config.resampling.basis != ResamplingBasis::automatic))
     return Trigger::short_of_partners;

@@ -23,6 +23,10 @@ double smoothing_of(const Situation& now, double collisions, double dt);
 /// Whether collisions at this rate will smooth a cell before long. Cancelling pairs would blur what they mix.
 bool smooths_soon(const Situation& now, double collision_rate, double dt);
 
+/// The radians by which streaming has mixed f_d since the last resampling, if the fine structure that this
+/// makes is of no consequence: a weak wave's is absorbed before the field can bring it back. Else 0.
+double harmless_mixing(const Situation& now, double dt);
+
 Trigger resampling_trigger(const Situation& now, double dt);
 
 Occasion occasion_of(const Situation& now, Trigger trigger);

@@ -59,8 +59,10 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
   const double mean = redrawn ? (count + after_resampling) / 2 : recent;
   const double band = redrawn ? redraw_band : count_band;
   const bool may_thin = redrawn || (occasion != Occasion::recovering && after_resampling > wanted);
-  const bool may_split =
-      occasion != Occasion::recovering && (clock.time > build_up * natural || far_below_aim * count < wanted);
+  const bool is_built_up = clock.time > build_up * natural;
+  const bool may_split = occasion != Occasion::recovering && (is_built_up || far_below_aim * count < wanted);
+
+  const double most_fading = std::min(largest_gain, 1 + now.collisions.absorption_rate * dt);
 
   double gain = 1;
   if (count > overflow * wanted && !redrawn) {
@@ -68,7 +70,7 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
     recent = wanted / gain;
   } else if (may_thin && mean > band * wanted) {
     gain = wanted / mean;
-  } else if (may_split && band * mean < wanted) {
+  } else if (may_split && (most_fading > 1 ? largest_gain : band) * mean < wanted) {
     gain = std::max(1.0, std::min({largest_gain, wanted / mean, split_ceiling * wanted / count,
                                    clock.weight / lightest(now)}));
   }
@@ -78,7 +80,8 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
     gain = least_gain;
     recent = std::min(recent, count);
   }
-  return {gain, recent * gain};
+  const double room = std::min(wanted / std::max(count, recent), clock.weight / lightest(now)) / gain;
+  return {gain, recent * gain, is_built_up && gain >= 1 ? std::clamp(room, 1.0, most_fading) : 1};
 }
 
 }  // namespace devia::control

@@ -31,6 +31,9 @@ enum class Occasion {
 struct Reweighing {
   double gain;          ///< by which to multiply the signed particles, and to divide their weight; mostly 1
   double recent_count;  ///< the new Clock::recent_count
+  /// By which to divide the weight once more, in place of that much of the step's absorption. To absorb
+  /// particles and split the others would do the same, with the noise of both.
+  double fading = 1;
 };
 
 Reweighing reweigh(const Situation& now, Occasion occasion, double dt);

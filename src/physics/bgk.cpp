@@ -22,14 +22,15 @@ void BgkTerm::limit_step(const Peaks& peaks, Method method, StepLimits& limits) 
 void BgkTerm::collide_signed(Particles& particles, Particles& /*coarse*/, const Job& job, double dt,
                              Random& random, Laps& laps, Outcome& outcome) {
   if (dt != dt_) step_ = Bgk(scheme_, frequency_ * (dt_ = dt));
-  const LowMoments moments = measure_low(particles, job.maxwellian, job.density);
+  const LowMoments moments = measure_low(particles, job.maxwellian, job.density * job.fading);
   laps.finished(Phase::moments);
   step_.relax(basis_, moments, job.carry, job.drive, outcome.expected);
   if (job.medium.is_magnetised()) gyrate(particles, moments, job, dt, outcome.expected);
   outcome.basis = &basis_;
-  multiply(particles, step_.survival(), random);
+  const double survival = step_.survival() * job.fading;
+  multiply(particles, survival, random);
   laps.finished(Phase::collisions);
-  outcome.noise = step_.survival() < 1 ? excess_of(particles, job, outcome.expected.scattered) : LowMoments{};
+  outcome.noise = survival < 1 ? excess_of(particles, job, outcome.expected.scattered) : LowMoments{};
   laps.finished(Phase::moments);
 }
 

@@ -1,10 +1,12 @@
 #include "devia/resampling/resampler.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "devia/fluid/fields.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/resampling/agreement.hpp"
+#include "velocity/monomials.hpp"
 
 namespace devia {
 namespace {
@@ -19,6 +21,19 @@ constexpr std::array<std::size_t, 3> larger_basis_from{400, 1200, 20000};
 /// Bounds the basis in the tails. A larger value holds them better, but from about 20 on it amplifies their
 /// noise.
 constexpr double kappa = 11;
+
+/// Streaming hands f_d on to ever higher orders in c. A basis that just ended would send it back, so the
+/// orders beyond the heat flux's are damped, the more the higher. This needs Burnett's own functions, which
+/// have one.
+void absorb_high_orders(Shape shape, double mixed, Modes& modes) {
+  constexpr double damping = 0.032;  // for each radian, and the cube of the order's excess
+  for_each_harmonic(shape, [&](int l, int h, auto radial) {
+    for (int n = 0; n < radial; ++n) {
+      const int excess = l + 2 * n - 3;
+      if (excess > 0) modes[h * radial + n] *= std::exp(-damping * mixed * excess * excess * excess);
+    }
+  });
+}
 
 }  // namespace
 
@@ -39,6 +54,10 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
   if (job.slowly && particles.size() >= larger_basis_from[1]) basis = bases_.end() - 1;
 
   if (choice_ == ResamplingBasis::automatic) {
+    if (job.mixed > 0) {
+      project(particles, untamed_, job, random, job.mixed);
+      if (adopt(particles, job.gain)) return true;
+    }
     for (; job.smoothed && basis != bases_.end(); ++basis) {
       project(particles, *basis, job, random);
       if (!agree(particles, fresh_, job.gain, job.frame)) continue;
@@ -59,12 +78,14 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
   return true;
 }
 
-void Resampler::project(const Particles& particles, const Basis& basis, const Job& job, Random& random) {
+void Resampler::project(const Particles& particles, const Basis& basis, const Job& job, Random& random,
+                        double mixed) {
   fresh_.clear();
   append_by_speed(particles, job.frame, fast, HUGE_VAL, fresh_);
   multiply(fresh_, job.gain, random);
   Modes modes;
   basis.measure(particles, job.frame, job.density, modes, fast);
+  if (mixed > 0) absorb_high_orders(basis.shape(), mixed, modes);
   sampler_.emit(basis, modes, job.tilt, job.frame, job.density / job.gain, random, fresh_);
 }
 

@@ -47,8 +47,8 @@ std::optional<FluidSwitch::Outcome> FluidSwitch::advance(const control::Situatio
   if (particles.empty() && !samples) return outcome;
 
   Random random(config_.run.seed, now.clock.step, cell.number, Purpose::step);
-  const LowMoments before = measure_low(particles, m, job.density);
-  multiply(particles, std::exp(-lives), random);
+  const LowMoments before = measure_low(particles, m, job.density * job.fading);
+  multiply(particles, std::exp(-lives) * job.fading, random);
   const LowMoments after = measure_low(particles, m, job.density);
   const double early = 1 - phi2(-lives) / phi1(-lives);  // the share of the step that the absorbed have lived
   for (std::size_t k = 0; k < after.size(); ++k) {

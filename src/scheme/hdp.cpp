@@ -65,7 +65,7 @@ Census::Events Hdp::step(const control::Stride& stride, const control::Situation
 
 void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Events& events) {
   const auto resampling = timers_.scope(Phase::resampling);
-  population_.apply(now, dt, events);
+  fading_ = population_.apply(now, dt, events);
   const auto drifting = timers_.scope(Phase::migration);
   drift_to_midpoint(migration_, state_.clock, dt);
 }
@@ -122,6 +122,7 @@ CollisionTerm::Job Hdp::job_for(const control::Situation& now, const Cell& cell,
        moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)},
       physics_.medium(cell)};
   for (double& moment : job.drive) moment *= dt;
+  job.fading = fading_;
   job.is_alone = now.census.peaks.is_uneven();
   job.is_cold = now.census.peaks.temperature > control::hot_neighbour * m.temperature;
   ohm_.brief(cell, dt, job);

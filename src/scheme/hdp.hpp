@@ -50,6 +50,7 @@ class Hdp final : public Scheme {
   Field settled_;  ///< stress and heat flux after the collisions, before the drift
   Gyration gyration_;
   double step_share_ = 1;  ///< this step over the natural one
+  double fading_ = 1;      ///< as in control::Reweighing
   bool stepped_ = false;
 };
 

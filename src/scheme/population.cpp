@@ -55,11 +55,11 @@ PopulationControl::PopulationControl(const Config& config, const Physics& physic
       resampler_(config.resampling, config.grid.dimensions, fine_axes(config), sampler),
       tail_(config.grid.dimensions) {}
 
-void PopulationControl::apply(const Situation& now, double dt, Census::Events& events) {
+double PopulationControl::apply(const Situation& now, double dt, Census::Events& events) {
   Clock& clock = state_.clock;
   if (clock.step == 1 || clock.resampled_cells > 0) clock.resampled_count = now.census.signed_count();
   const Trigger trigger = resampling_trigger(now, dt);
-  const auto [gain, recent_count] = reweigh(now, occasion_of(now, trigger), dt);
+  const auto [gain, recent_count, fading] = reweigh(now, occasion_of(now, trigger), dt);
   clock.recent_count = recent_count;
   if (trigger != Trigger::none ||
       (clock.since_resampling > control::steps_between && clock.step % control::trim_interval == 0)) {
@@ -80,6 +80,8 @@ void PopulationControl::apply(const Situation& now, double dt, Census::Events& e
     for (Particles& coarse : state_.coarse) coarse = Particles(grid_.dimensions());
     clock.coarse_weight = 0;
   }
+  clock.weight /= fading;
+  return fading;
 }
 
 double PopulationControl::signed_share(const Cell& cell) const {
@@ -118,8 +120,13 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
           {hottest, primitive_[4][cell.at - grid_.stride(a)], primitive_[4][cell.at + grid_.stride(a)]});
     }
     const bool slowly = trigger != Trigger::noisy && state_.clock.since_resampling > control::steps_between;
-    const Resampler::Job job{
-        m, slopes_of(state_.closure, cell.at, hottest, 1), kept * density, kept * gain, smoothed, slowly};
+    const Resampler::Job job{m,
+                             slopes_of(state_.closure, cell.at, hottest, 1),
+                             kept * density,
+                             kept * gain,
+                             smoothed,
+                             slowly,
+                             trigger == Trigger::noisy ? 0 : harmless_mixing(now, dt)};
     const bool spares = smoothed && carries_heat(now);
     if (spares) split_tail(particles, m, control::spared_speed, control::half_spared_speed, random, tail_);
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;

@@ -196,7 +196,8 @@ Plan start_fluid(const Config& config, Physics& physics, State& state) {
     state.parameters = Harmonics::first_resolution(config, physics, state).list();
     return plan;
   }
-  if (method != Method::hdp || config.initial.size() > 1) plan.survey = take_survey(config, physics, state);
+  if (method != Method::hdp || config.initial.size() > 1 || physics.collisions().traits().absorption_rate > 0)
+    plan.survey = take_survey(config, physics, state);
   clock.streaming_rate = plan.survey.regime.streaming_rate;
   if (method == Method::automatic || method == Method::hdp) plan.fed_mass = fed_mass(config, physics, state);
   if (method == Method::automatic) {

@@ -140,6 +140,39 @@ TEST_F(Rules, TheWeightFollowsTheCount) {
   EXPECT_EQ(gain(), 1);
 }
 
+TEST_F(Rules, TheWeightFadesInPlaceOfAbsorptionWhileTheCountIsShort) {
+  const auto fading = [&] { return reweigh(now(), Occasion::other, dt).fading; };
+  hold(8000);
+  EXPECT_EQ(fading(), 1);
+  collisions.absorption_rate = 0.5;
+  EXPECT_DOUBLE_EQ(fading(), 1.05);
+  EXPECT_EQ(gain(), 1);
+  hold(9900);
+  EXPECT_DOUBLE_EQ(fading(), 1 / 0.99);
+  hold(11000);
+  EXPECT_EQ(fading(), 1);
+  hold(8000);
+  clock.time = 1;
+  EXPECT_EQ(fading(), 1);
+}
+
+TEST_F(Rules, OnlyAWeakWaveThatIsAbsorbedMayLoseItsFineStructure) {
+  collisions = {.absorption_rate = 0.5};
+  clock.streaming_rate = 2;
+  EXPECT_DOUBLE_EQ(harmless_mixing(now(), dt), 2.2);
+  for (double* spoiler : {&census.peaks.signed_share, &census.peaks.gyro_frequency, &clock.streaming_rate}) {
+    const double before = std::exchange(*spoiler, 5);
+    EXPECT_EQ(harmless_mixing(now(), dt), 0);
+    *spoiler = before;
+  }
+  census.totals.positive = 14000;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::crowded);
+  clock.streaming_rate = 0.4;
+  EXPECT_EQ(resampling_trigger(now(), dt), Trigger::none);
+  config.initial.resize(2);
+  EXPECT_EQ(harmless_mixing(now(), dt), 0);
+}
+
 TEST_F(Rules, NoiseNeverRaisesTheWeight) {
   for (const Count count : {15000, 40000, 4000000}) {
     hold(count);

@@ -1,5 +1,6 @@
 """Counts stay bounded in long runs, and the automatic weight follows the size of f_d."""
 import numpy as np
+import pytest
 from support import HDP, HDP_SECTION, assert_noise, shifted_seed
 
 from devia import judge
@@ -53,3 +54,10 @@ def test_a_damped_wave_keeps_its_accuracy_through_five_decades(devia):
     assert_noise(error, 11.2, 2.7)
     means = [part.mean() / (32 * 12000) for part in np.array_split(signed(run), 8)]
     assert 0.7 < min(means) and max(means) < 1.3
+
+
+@pytest.mark.parametrize("method, noise", [("hdp", (12, 4.5)), ("auto", (9.6, 3))])
+def test_a_wave_that_decays_faster_than_collisions_damp_noise_is_followed_down(devia, method, noise):
+    run = devia(DECAY, {"run.method": method, "time.end": 20, "particles.per_cell": 4000,
+                        "collisions.model": "bgk", "collisions.frequency": 0.5})
+    assert_noise(run.errors(solver="splitting", **{"from": 16})["E_x"], *noise)

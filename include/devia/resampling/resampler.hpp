@@ -20,6 +20,8 @@ class Resampler {
     double gain = 1;       ///< the old weight over the new one; at most 2
     bool smoothed = true;  ///< collisions have had time to smooth f_d since the last resampling
     bool slowly = false;   ///< but took so long that streaming has filled higher modes meanwhile
+    /// If positive, f_d's fine structure is of no consequence, and has streamed this many radians further.
+    double mixed = 0;
   };
 
   /// `sampler` must outlive it.
@@ -32,13 +34,15 @@ class Resampler {
   bool resample(Particles& particles, const Job& job, Random& random);
 
  private:
-  void project(const Particles& particles, const Basis& basis, const Job& job, Random& random);
+  void project(const Particles& particles, const Basis& basis, const Job& job, Random& random,
+               double mixed = 0);
   void transform(const Particles& particles, const Job& job, Random& random);
   bool adopt(Particles& particles, double gain);
 
   ResamplingBasis choice_;
   const Sampler& sampler_;
   std::vector<Basis> bases_;
+  Basis untamed_{shapes.back()};
   std::unique_ptr<FourierResampler> fourier_;
   PairCanceller canceller_;
   Particles fresh_;
