@@ -1,5 +1,6 @@
 #include "devia/collisions/binary.hpp"
 
+#include "collisions/variates.hpp"
 #include "core/magnitude.hpp"
 #include "core/prefetch.hpp"
 
@@ -11,6 +12,11 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
+
+HWY_INLINE Floats3 axes_at(const Variates& variates, std::size_t place) {
+  place %= Variates::size;
+  return {load(&variates.axes[0][place]), load(&variates.axes[1][place]), load(&variates.axes[2][place])};
+}
 
 /// 1 − cos θ.
 HWY_INLINE Floats deflection(Kernel kernel, Floats s, RandomLanes& dice) {
@@ -35,7 +41,8 @@ HWY_INLINE Floats deflection(Kernel kernel, Floats s, RandomLanes& dice) {
 struct Strength {
   explicit Strength(const BinaryCollisions& settings) {
     const double cubed_speed = 2 * settings.strength / settings.substeps;
-    const double speed = magnitude_of(std::cbrt(cubed_speed));
+    const bool modest = cubed_speed > 0x1p-12 && cubed_speed < 0x1p12;
+    const double speed = modest ? 1 : magnitude_of(std::cbrt(cubed_speed));
     value = all(cubed_speed / (speed * speed * speed));
     slowness = all(1 / speed);
     half_speed = all(speed / 2);
@@ -50,36 +57,32 @@ struct Strength {
 /// stage of several vectors keeps the CPU far busier than a loop over all three.
 class Encounter {
  public:
-  /// Lanes outside `mask` will not change.
-  HWY_INLINE void approach(const Floats3& v, const Floats3& w, Mask mask, const Strength& strength) {
-    for (int a = 0; a < 3; ++a) u_[a] = hn::IfThenElseZero(mask, v[a] - w[a]) * strength.slowness;
-    inverse_ = all(1.0F) / hn::Sqrt(hn::Max(dot(u_, u_), all(1e-30F)));
+  /// The pairs turn towards u × `axis`, which has a uniform azimuth about their relative velocity u.
+  HWY_INLINE void approach(const Floats3& relative, const Floats3& axis, const Strength& strength) {
+    Floats3 u;
+    for (int a = 0; a < 3; ++a) u_[a] = u[a] = relative[a] * strength.slowness;
+    Floats3 across;
+#pragma GCC unroll 3
+    for (int a = 0; a < 3; ++a)
+      across_[a] = across[a] =
+          hn::MulSub(u[(a + 1) % 3], axis[(a + 2) % 3], u[(a + 2) % 3] * axis[(a + 1) % 3]);
+    const Floats u2 = hn::Max(dot(u, u), all(1e-24F));
+    sideways_ = u2 / hn::Max(dot(across, across), all(1e-36F));
+    k_ = u2 * hn::Sqrt(u2);
   }
 
   HWY_INLINE void draw(Kernel kernel, const Strength& strength, RandomLanes& dice) {
-    k_ = deflection(kernel, strength.value * inverse_ * inverse_ * inverse_, dice);
-    sideways_ = hn::Sqrt(hn::Max(dot(u_, u_) * k_ * (all(2.0F) - k_), hn::Zero(df)));
-    const auto [cosine, sine] = dice.direction();
-    cosine_ = cosine;
-    sine_ = sine;
+    const Floats k = deflection(kernel, strength.value / k_, dice);
+    sideways_ = strength.half_speed * hn::Sqrt(hn::Max(sideways_ * k * (all(2.0F) - k), hn::Zero(df)));
+    k_ = strength.half_speed * k;
   }
 
-  /// Half the change of the relative velocity v − w.
-  HWY_INLINE Floats3 change(const Strength& strength) const {
-    // The reflection that takes ∓z to u/|u| takes (cos, sin, 0) to a unit vector across u, for any u.
-    const Floats3 normal{u_[0] * inverse_, u_[1] * inverse_,
-                         hn::MulAdd(u_[2], inverse_, hn::CopySignToAbs(all(1.0F), u_[2]))};
-    const Floats bounce = hn::MulAdd(normal[0], cosine_, normal[1] * sine_) / hn::Abs(normal[2]);
-    const Floats3 across{hn::NegMulAdd(bounce, normal[0], cosine_), hn::NegMulAdd(bounce, normal[1], sine_),
-                         hn::Neg(bounce * normal[2])};
-    Floats3 half;
-    for (int a = 0; a < 3; ++a) half[a] = strength.half_speed * hn::MulSub(sideways_, across[a], k_ * u_[a]);
-    return half;
-  }
+  /// Half the change of u.
+  HWY_INLINE Floats change(int a) const { return hn::MulSub(sideways_, across_[a], k_ * u_[a]); }
 
  private:
-  Floats3 u_;
-  Floats inverse_, k_, sideways_, cosine_, sine_;
+  Floats3 u_, across_;
+  Floats k_, sideways_;
 };
 
 /// Shuffles whole vectors, and the lanes within each. That parts neighbours, which arrived together and so
@@ -112,33 +115,42 @@ HWY_INLINE void stir(Particles& particles, Random& random) {
 
 /// Pairs the particles from `low` up with those from `high` down, until they meet.
 HWY_INLINE void fold(const Streams<float>& streams, std::size_t low, std::size_t high, Kernel kernel,
-                     const Strength& strength, RandomLanes& dice) {
-  const auto backwards = [](std::size_t count) {
+                     const Strength& strength, RandomLanes& dice, Random& random) {
+  const auto backwards = [](std::size_t count) HWY_ATTR {
     return hn::IndicesFromVec(
         df, hn::Max(hn::Set(di, static_cast<int>(count) - 1) - hn::Iota(di, 0), hn::Zero(di)));
   };
   std::array<Encounter, 16> encounters;
+  const Variates& variates = Variates::get();
   while (high - low > 1) {
     const std::size_t pairs = HWY_MIN((high - low) / 2, encounters.size() * lanes);
-    for (std::size_t i = 0; i < pairs; i += lanes) {
-      const std::size_t count = HWY_MIN(pairs - i, lanes);
-      Floats3 w = streams.velocity(high - i - count);
-      for (int a = 0; a < 3; ++a) w[a] = hn::TableLookupLanes(w[a], backwards(count));
-      encounters[i / lanes].approach(streams.velocity(low + i), w, before(pairs, i), strength);
-    }
+    // Calls visit(encounter, first, second, order, mask). The last two vectors may overlap outside the mask.
+    const auto for_each_vector = [&](auto visit) HWY_ATTR {
+      std::size_t i = 0;
+      for (; i + lanes <= pairs; i += lanes)
+        visit(encounters[i / lanes], low + i, high - i - lanes, backwards(lanes),
+              [](Floats x) HWY_ATTR { return x; });
+      if (i == pairs) return;
+      visit(encounters[i / lanes], low + i, high - pairs, backwards(pairs - i),
+            [mask = before(pairs, i)](Floats x) HWY_ATTR { return hn::IfThenElseZero(mask, x); });
+    };
+    std::size_t axis = random.bits();
+    for_each_vector([&](Encounter& encounter, std::size_t first, std::size_t second, auto order,
+                        auto mask) HWY_ATTR {
+      Floats3 relative;
+      for (int a = 0; a < 3; ++a)
+        relative[a] = mask(load(streams[a] + first) - hn::TableLookupLanes(load(streams[a] + second), order));
+      encounter.approach(relative, axes_at(variates, axis += lanes), strength);
+    });
     for (std::size_t i = 0; i < pairs; i += lanes) encounters[i / lanes].draw(kernel, strength, dice);
-    for (std::size_t i = 0; i < pairs; i += lanes) {
-      const std::size_t count = HWY_MIN(pairs - i, lanes);
-      const Floats3 change = encounters[i / lanes].change(strength);
-      for (int a = 0; a < 3; ++a) {  // the two vectors may overlap in lanes that do not change
-        float* const first = streams[a] + low + i;
-        float* const second = streams[a] + high - i - count;
-        store(load(first) + change[a], first);
-        store(load(second) -
-                  hn::IfThenElseZero(before(pairs, i), hn::TableLookupLanes(change[a], backwards(count))),
-              second);
-      }
-    }
+    for_each_vector(
+        [&](Encounter& encounter, std::size_t first, std::size_t second, auto order, auto mask) HWY_ATTR {
+          for (int a = 0; a < 3; ++a) {
+            const Floats change = encounter.change(a);
+            store(load(streams[a] + first) + change, streams[a] + first);
+            store(load(streams[a] + second) - mask(hn::TableLookupLanes(change, order)), streams[a] + second);
+          }
+        });
     low += pairs;
     high -= pairs;
   }
@@ -146,8 +158,9 @@ HWY_INLINE void fold(const Streams<float>& streams, std::size_t low, std::size_t
 
 /// Each sub-step is a random round r of a tournament, in which i meets r − i, modulo the count. So whatever
 /// their order, any two meet with the same chance.
-void collide_in_rounds(Particles& particles, const BinaryCollisions settings, Random& random) {
-  stir(particles, random);
+HWY_FLATTEN void collide_in_rounds(Particles& particles, const BinaryCollisions settings, Random& random) {
+  constexpr std::size_t fewest_stirred = 256;  // in a smaller cell, few arrive together
+  if (particles.size() >= fewest_stirred) stir(particles, random);
   const Streams<float> streams(particles);
   const Strength strength(settings);
   RandomLanes dice(random);
@@ -155,7 +168,7 @@ void collide_in_rounds(Particles& particles, const BinaryCollisions settings, Ra
     const std::array<std::size_t, 3> ends{0, random.below(static_cast<std::uint32_t>(particles.size())),
                                           particles.size()};
     for (int part = 0; part < 2; ++part)
-      fold(streams, ends[part], ends[part + 1], settings.kernel, strength, dice);
+      fold(streams, ends[part], ends[part + 1], settings.kernel, strength, dice, random);
   }
 }
 
@@ -168,15 +181,18 @@ void scatter_lanes(Particles& particles, Particles& partners, const BinaryCollis
     for (std::size_t i = 0; i < lanes; ++i) others[a][count + i] = others[a][i];
   }
   const Strength strength(settings);
+  const Variates& variates = Variates::get();
   RandomLanes dice(random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
     for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
       const Floats3 v = streams.velocity(i);
       Encounter encounter;
-      encounter.approach(v, others.velocity(random.below(count)), before(end, i), strength);
+      Floats3 relative = others.velocity(random.below(count));
+      for (int a = 0; a < 3; ++a) relative[a] = hn::IfThenElseZero(before(end, i), v[a] - relative[a]);
+      encounter.approach(relative, axes_at(variates, random.bits()), strength);
       encounter.draw(settings.kernel, strength, dice);
-      const Floats3 change = encounter.change(strength);
-      streams.set_velocity(i, {v[0] + change[0], v[1] + change[1], v[2] + change[2]});
+      streams.set_velocity(
+          i, {v[0] + encounter.change(0), v[1] + encounter.change(1), v[2] + encounter.change(2)});
     }
   }
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
 #include "devia/collisions/landau_operator.hpp"
 #include "velocity/monomials.hpp"
@@ -17,19 +16,6 @@ double kappa(Shape shape) { return shape.radial > 3 ? 14 : 60; }
 
 /// The radial functions of each l that are mass, energy or momentum.
 constexpr int conserved_radials(int l) { return std::max(2 - l, 0); }
-
-/// to += matrix(l) · from, for each harmonic. The matrices are symmetric.
-template <class Matrix>
-void add_product(Shape shape, Matrix matrix, const Modes& from, Modes& to) {
-  for_each_harmonic(shape, [&](int l, int h, auto radial) {
-    const SmallMatrix& m = matrix(l);
-    std::array<double, radial> sum{};
-    for (int j = 0; j < radial; ++j) {
-      for (int i = 0; i < radial; ++i) sum[i] += m[j][i] * from[h * radial + j];
-    }
-    for (int i = 0; i < radial; ++i) to[h * radial + i] += sum[i];
-  });
-}
 
 }  // namespace
 
@@ -51,55 +37,59 @@ double LandauMoments::response_time(int l, int n) const {
   return whole_[l].apply([](double rate) { return rate < -1e-9 ? -1 / rate : 0; })[n][n];
 }
 
-const std::vector<LandauMoments::Propagator>& LandauMoments::propagators(double tau) {
+const LandauMoments::Propagator& LandauMoments::propagator(double tau) {
   // Rounding τ lets cells share their matrices: to 0.1 %, or to 0.4 % in a basis that is itself less exact.
   const unsigned dropped_bits = basis_.shape().radial > 3 ? 43 : 45;
   constexpr std::size_t most_known = 8192;
   const std::uint64_t key =
       (std::bit_cast<std::uint64_t>(tau) + (std::uint64_t{1} << (dropped_bits - 1))) >> dropped_bits;
   if (known_.size() > most_known) known_.clear();
-  std::vector<Propagator>& entry = known_[key];
+  Propagator& entry = known_[key];
   const auto rounded = std::bit_cast<double>(key << dropped_bits);
   const double scatter = std::min(rounded, longest_scatter);
-  for (auto l = static_cast<int>(entry.size()); l <= basis_.shape().max_l; ++l) {
+  for (auto l = static_cast<int>(entry.first.size()); l <= basis_.shape().max_l; ++l) {
     const auto whole = [&](auto f) {
       return whole_[l].apply([&](double rate) { return f(std::min(rate, 0.0) * rounded); });
     };
-    entry.push_back({whole([](double x) { return std::exp(x); }), whole(phi1), whole(phi2),
-                     test_[l].apply([&](double rate) { return std::exp(rate * scatter); })});
+    entry.exponential.push_back(whole([](double x) { return std::exp(x); }));
+    entry.first.push_back(whole(phi1));
+    entry.second.push_back(whole(phi2));
+    entry.scattering.push_back(test_[l].apply([&](double rate) { return std::exp(rate * scatter); }));
   }
   return entry;
 }
 
 void LandauMoments::relax(const Modes& particles, const Step& step, Relaxation& result) {
-  const std::vector<Propagator>& by_degree = propagators(step.tau);
-  const auto add = [&](SmallMatrix Propagator::*matrix, const Modes& from, Modes& to) {
-    add_product(
-        basis_.shape(), [&](int l) -> const SmallMatrix& { return by_degree[l].*matrix; }, from, to);
-  };
+  const Propagator& matrices = propagator(step.tau);
+  const Shape shape = basis_.shape();
   const int size = basis_.size();
   Modes start;
   Modes mean;
   Modes scattered;
   Modes& end = result.source;
   std::copy_n(particles.begin(), size, start.begin());
+  multiply_by_degree(shape, matrices.scattering.data(), particles, scattered);
   basis_.add_low(step.carry, start);
-  for (Modes* modes : {&end, &mean, &scattered}) std::fill_n(modes->begin(), size, 0.0);
-  add(&Propagator::exponential, start, end);
-  add(&Propagator::first, start, mean);
-  add(&Propagator::scattering, particles, scattered);
+  multiply_by_degree(shape, matrices.exponential.data(), start, end);
+  multiply_by_degree(shape, matrices.first.data(), start, mean);
 
-  for (int k = conserved_modes; k < conserved_modes + closure_modes; ++k) {
-    const int n = k < 10 ? 0 : 1;  // stress is l = 2, n = 0, and heat flux l = 1, n = 1
-    const int first = basis_.low_index(k) - n;
-    for (int i = 0; i < basis_.shape().radial; ++i) {
-      end[first + i] += by_degree[2 - n].first[n][i] * step.drive[k];
-      mean[first + i] += by_degree[2 - n].second[n][i] * step.drive[k];
+  with_shape(shape, [&](auto known) {
+    for (int k = conserved_modes; k < conserved_modes + closure_modes; ++k) {
+      const int n = k < 10 ? 0 : 1;  // stress is l = 2, n = 0, and heat flux l = 1, n = 1
+      const int first = basis_.low_index(k) - n;
+      for (int i = 0; i < shapes[known].radial; ++i) {
+        end[first + i] += matrices.first[2 - n][n][i] * step.drive[k];
+        mean[first + i] += matrices.second[2 - n][n][i] * step.drive[k];
+      }
     }
-  }
+  });
   if (Modes source; quadratic_source(mean, step, source)) {
-    add(&Propagator::first, source, end);
-    add(&Propagator::second, source, mean);
+    const auto add = [&](const std::vector<SmallMatrix>& matrix, Modes& to) {
+      multiply_by_degree(shape, matrix.data(), source, start);
+      for (int k = 0; k < size; ++k) to[k] += start[k];
+    };
+    add(matrices.first, end);
+    add(matrices.second, mean);
   }
 
   result.end = basis_.low(end);
@@ -114,8 +104,7 @@ bool LandauMoments::quadratic_source(const Modes& mean, const Step& step, Modes&
   Modes relative;
   for (int k = 0; k < size; ++k) relative[k] = mean[k] * (1 / step.density);
   for (int k = 0; k < conserved_modes; ++k) relative[basis_.low_index(k)] = 0;  // mere noise
-  if (std::inner_product(relative.begin(), relative.begin() + size, relative.begin(), 0.0) <
-      square(step.linear_below)) {
+  if (squared_length(relative, size) < square(step.linear_below)) {
     return false;
   }
   if (!self_) self_.emplace(basis_);

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <functional>
 
+#include "collisions/variates.hpp"
 #include "devia/collisions/landau_operator.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -14,63 +15,70 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
-/// Three variates with the first five moments of a unit normal, which is all that a weak second-order step
-/// needs. Each is a cubic in ten uniform bits.
-HWY_INLINE Floats3 kicks(Bits word) {
-  const std::array<Bits, 3> bits{word, hn::ShiftRight<10>(word), hn::ShiftRight<20>(word)};
-  Floats3 xi;
-  for (int a = 0; a < 3; ++a) {
-    const Floats whole = hn::ConvertTo(df, hn::BitCast(di, hn::And(bits[a], hn::Set(du, 1023))));
-    const Floats u = hn::MulAdd(whole, all(1.0F / 512), all(-1023.0F / 1024));
-    xi[a] = u * hn::MulAdd(u * u, all(1.7686012F), all(0.6078286F));
-  }
-  return xi;
-}
-
-void scatter_lanes(Particles& particles, const Maxwellian& maxwellian, const Langevin::Step step,
+void scatter_lanes(Particles& particles, const Maxwellian& maxwellian, const Langevin::Step& step,
                    int substeps, Random& random) {
   const Streams<float> streams(particles);
   const Frame frame(maxwellian);
-  RandomLanes dice(random);
-  // The division and the roots are one long chain, so they have a loop of their own.
+  const float* const normals = Variates::get().normals.data();
+  Random dice = random;  // stays in registers
+  // Each stage is one long chain, so it has a loop of its own.
   struct Speed {
     Floats3 c;
-    Floats inverse_c2, q, root_q;
+    Floats inverse_c2, q;
+    Floats drift, along, skew, across, coupling;
   };
   std::array<Speed, 16> speeds;
+  const auto spread_out = [](const Langevin::Fit& fit) HWY_ATTR {
+    std::array<Floats, std::tuple_size_v<Langevin::Fit>> vectors;
+    for (std::size_t k = 0; k < fit.size(); ++k) vectors[k] = all(fit[k]);
+    return vectors;
+  };
+  const std::array fits{spread_out(step.drift), spread_out(step.along), spread_out(step.skew),
+                        spread_out(step.across), spread_out(step.coupling)};
   for (std::size_t first = 0; first < particles.size(); first += speeds.size() * lanes) {
     const std::size_t end = HWY_MIN(first + speeds.size() * lanes, particles.size());
+    Speed* const last = speeds.data() + (end - first + lanes - 1) / lanes;
+    for (int a = 0; a < 3 && end == particles.size(); ++a) store(frame.drift[a], streams[a] + end);
     for (int substep = 0; substep < substeps; ++substep) {
-      for (std::size_t i = first; i < end; i += lanes) {
-        Speed& speed = speeds[(i - first) / lanes];
-        const Floats3 c = frame.peculiar(streams.velocity(i), before(end, i));
-        for (int a = 0; a < 3; ++a) speed.c[a] = c[a];
-        const Floats c2 = dot(c, c) + all(1e-12F);
+      std::size_t i = first;
+      for (Speed* speed = speeds.data(); speed != last; ++speed, i += lanes) {
+        const Floats3 c = frame.peculiar(streams.velocity(i));
+        for (int a = 0; a < 3; ++a) speed->c[a] = c[a];
+        const Floats c2 = hn::MulAdd(c[0], c[0], hn::MulAdd(c[1], c[1], hn::MulAdd(c[2], c[2], all(1e-12F))));
         const Floats wide = hn::MulAdd(c2, all(1.0F / 3), all(1.0F));
         const Floats both = all(1.0F) / (c2 * wide);
-        speed.inverse_c2 = both * wide;
-        speed.q = hn::Sqrt(both * c2);
-        speed.root_q = hn::Sqrt(speed.q);
+        speed->inverse_c2 = both * wide;
+        speed->q = hn::Sqrt(both * c2);
       }
-      for (std::size_t i = first; i < end; i += lanes) {
-        const auto& [c, inverse_c2, q, root_q] = speeds[(i - first) / lanes];
+      for (Speed* speed = speeds.data(); speed != last; ++speed) {
+        const Floats q = speed->q;
+        const Floats root_q = hn::Sqrt(q);
         const Floats q2 = q * q;
         const Floats q3 = q * q2;
-        Floats3 v = streams.velocity(i);
-        const Floats3 xi = kicks(dice.bits());
-        const Floats c_xi = dot(c, xi);
-        const Floats xi_over_c = c_xi * inverse_c2;
-        const Floats across =
-            hn::MulAdd(q3 * c_xi, polynomial(step.coupling, q), root_q * polynomial(step.across, q));
-        const Floats skew = q2 * polynomial(step.skew, q) * hn::MulSub(c_xi, xi_over_c, all(1.0F));
-        const Floats stretch = hn::MulAdd(hn::MulSub(q * root_q, polynomial(step.along, q), across),
-                                          xi_over_c, q3 * (polynomial(step.drift, q) + skew));
+        speed->drift = q3 * polynomial(fits[0], q);
+        speed->along = q * root_q * polynomial(fits[1], q);
+        speed->skew = q3 * q2 * polynomial(fits[2], q);
+        speed->across = root_q * polynomial(fits[3], q);
+        speed->coupling = q3 * polynomial(fits[4], q);
+      }
+      i = first;
+      for (const Speed* speed = speeds.data(); speed != last; ++speed, i += lanes) {
+        const std::uint32_t word = dice.bits();
+        const Floats3 xi{load(normals + word % Variates::size),
+                         load(normals + (word >> 10U) % Variates::size),
+                         load(normals + (word >> 20U) % Variates::size)};
+        const Floats c_xi = dot(speed->c, xi);
+        const Floats xi_over_c = c_xi * speed->inverse_c2;
+        const Floats across = hn::MulAdd(c_xi, speed->coupling, speed->across);
+        const Floats skewed = hn::MulAdd(speed->skew, hn::MulSub(c_xi, xi_over_c, all(1.0F)), speed->drift);
+        const Floats stretch = hn::MulAdd(speed->along - across, xi_over_c, skewed) * frame.speed;
+        const Floats spread = across * frame.speed;
         for (int a = 0; a < 3; ++a)
-          v[a] = hn::MulAdd(hn::MulAdd(c[a], stretch, across * xi[a]), frame.speed, v[a]);
-        streams.set_velocity(i, v);
+          store(hn::MulAdd(speed->c[a], stretch, spread * xi[a]) + load(streams[a] + i), streams[a] + i);
       }
     }
   }
+  random = dice;
 }
 
 }  // namespace devia::HWY_NAMESPACE

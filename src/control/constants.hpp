@@ -28,8 +28,10 @@ constexpr double fewest_for_temperature = 20;
 /// The share of f_d's mass, momentum and energy that a natural step pulls back to zero.
 constexpr double pull = 0.3;
 /// To cancel the noise in the low moments costs about √N new particles a step. Below this count in a cell,
-/// that is too dear to do in full.
+/// that is too dear to do in full. Below the second, the part that is left is not worth measuring the noise
+/// for.
 constexpr double full_correction_from = 2000;
+constexpr double no_correction_below = 250;
 
 // The weight
 

@@ -30,9 +30,32 @@ using Floats3 = std::array<Floats, 3>;
 
 HWY_INLINE Floats all(double value) { return hn::Set(df, static_cast<float>(value)); }
 HWY_INLINE Floats all(float value) { return hn::Set(df, value); }
+HWY_INLINE Floats all(Floats value) { return value; }
 HWY_INLINE Floats load(const float* from) { return hn::LoadU(df, from); }
 HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, df, to); }
 HWY_INLINE float sum(Floats value) { return hn::GetLane(hn::SumOfLanes(df, value)); }
+/// Adds the sum of each vector's lanes to its total. Four at a time take a third of the shuffles.
+template <std::size_t N>
+HWY_INLINE void add_sums(const std::array<Floats, N>& vectors, double* totals) {
+#if HWY_TARGET == HWY_SCALAR
+  for (std::size_t k = 0; k < N; ++k) totals[k] += sum(vectors[k]);
+#else
+  const auto merge = [](Floats a, Floats b)
+                         HWY_ATTR { return hn::InterleaveLower(df, a, b) + hn::InterleaveUpper(df, a, b); };
+  const hn::Full128<float> four;
+  std::array<float, N + 3> sums;
+#pragma GCC unroll 8
+  for (std::size_t k = 0; k < N; k += 4) {
+    const auto at = [&](std::size_t j) HWY_ATTR { return vectors[HWY_MIN(k + j, N - 1)]; };
+    std::array<float, lanes> blocks;
+    store(merge(merge(at(0), at(2)), merge(at(1), at(3))), blocks.data());
+    auto total = hn::LoadU(four, blocks.data());
+    for (std::size_t block = 4; block < lanes; block += 4) total += hn::LoadU(four, &blocks[block]);
+    hn::StoreU(total, four, &sums[k]);
+  }
+  for (std::size_t k = 0; k < N; ++k) totals[k] += sums[k];
+#endif
+}
 HWY_INLINE Floats dot(const Floats3& a, const Floats3& b) {
   return hn::MulAdd(a[0], b[0], hn::MulAdd(a[1], b[1], a[2] * b[2]));
 }
@@ -40,9 +63,18 @@ HWY_INLINE Floats dot(const Floats3& a, const Floats3& b) {
 /// The lanes of the vector at index i that lie before `end`.
 HWY_INLINE Mask before(std::size_t end, std::size_t i) { return hn::FirstN(df, HWY_MIN(end - i, lanes)); }
 
+/// Calls visit(i, only) for each vector from `first` on. only(x) is x, with 0 in the lanes from `end` on,
+/// which costs nothing but in the last vector.
+template <class Visit>
+HWY_INLINE void for_each_vector(std::size_t first, std::size_t end, Visit visit) {
+  for (; first + lanes <= end; first += lanes) visit(first, [](Floats x) HWY_ATTR { return x; });
+  if (first < end)
+    visit(first, [mask = before(end, first)](Floats x) HWY_ATTR { return hn::IfThenElseZero(mask, x); });
+}
+
 /// Σ coefficients[k] x^k.
-template <std::size_t N>
-HWY_INLINE Floats polynomial(const std::array<float, N>& coefficients, Floats x) {
+template <std::size_t N, class Coefficient = float>
+HWY_INLINE Floats polynomial(const std::array<Coefficient, N>& coefficients, Floats x) {
   Floats value = all(coefficients[N - 1]);
 #pragma GCC unroll 8
   for (std::size_t k = N - 1; k > 0; --k) value = hn::MulAdd(value, x, all(coefficients[k - 1]));
@@ -108,19 +140,18 @@ class Packer {
   explicit HWY_INLINE Packer(Mask mask) : count_(hn::CountTrue(df, mask)), order_(order(mask)) {}
 
   std::size_t count() const { return count_; }
+  HWY_INLINE void operator()(Floats value, float* to) const { store(pack(value), to); }
 #if HWY_TARGET == HWY_AVX2
   // AVX2 has no compress instruction: look the permutation up once, for all streams.
-  HWY_INLINE void operator()(Floats value, float* to) const {
-    store(hn::TableLookupLanes(value, order_), to);
-  }
+  HWY_INLINE Floats pack(Floats value) const { return hn::TableLookupLanes(value, order_); }
 
  private:
   using Order = decltype(hn::IndicesFromVec(df, hn::Zero(di)));
-  static constexpr std::array<std::uint32_t, 256> nibbles = [] {
-    std::array<std::uint32_t, 256> table{};
+  alignas(32) static constexpr std::array<std::array<std::int32_t, 8>, 256> orders = [] {
+    std::array<std::array<std::int32_t, 8>, 256> table{};
     for (unsigned mask = 0; mask < 256; ++mask) {
-      for (unsigned lane = 8; lane-- > 0;) {
-        if ((mask >> lane & 1U) != 0) table[mask] = table[mask] << 4U | lane;
+      for (int lane = 0, packed = 0; lane < 8; ++lane) {
+        if ((mask >> lane & 1U) != 0) table[mask][packed++] = lane;
       }
     }
     return table;
@@ -128,11 +159,10 @@ class Packer {
   static HWY_INLINE Order order(Mask mask) {
     std::array<std::uint8_t, 8> bits;
     hn::StoreMaskBits(df, mask, bits.data());
-    const Bits lane = hn::Set(du, nibbles[bits[0]]) >> hn::ShiftLeft<2>(hn::Iota(du, 0));
-    return hn::IndicesFromVec(df, hn::And(lane, hn::Set(du, 7)));
+    return hn::SetTableIndices(df, orders[bits[0]].data());
   }
 #else
-  HWY_INLINE void operator()(Floats value, float* to) const { store(hn::Compress(value, order_), to); }
+  HWY_INLINE Floats pack(Floats value) const { return hn::Compress(value, order_); }
 
  private:
   using Order = Mask;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fluid/closure_rate.hpp"
 #include "fluid/kinetic_flux.hpp"
 
 namespace devia {
@@ -17,27 +18,6 @@ void for_each_place(const Grid& grid, Visit visit) {
     const std::ptrdiff_t first = cells[row].at;
     for (std::ptrdiff_t at = first; at < first + length; ++at) visit(at);
   }
-}
-
-/// A noisy f on the face above `f[0]`: the mean of two cells, plus `smooth` times a correction to fourth
-/// order. Its differences pass a third of the noise power that the usual stencil does: noise from cell to
-/// cell would stir the fluid, whose gradients would then cost particles.
-double on_face(const double* f, std::ptrdiff_t s, double smooth) {
-  const double nearest = f[0] + f[s];
-  return nearest / 2 +
-         smooth * (5 * (f[-s] + f[2 * s]) - 3 * (f[-2 * s] + f[3 * s]) - 2 * nearest) * (1.0 / 48);
-}
-
-/// 1, or 0 if the pressure jumps within reach of that stencil, which would then drain the cold side.
-double smooth_at(const double* density, const double* temperature, std::ptrdiff_t s) {
-  constexpr double jump = 8;
-  double lowest = HUGE_VAL;
-  double highest = 0;
-  for (std::ptrdiff_t k = -2; k <= 3; ++k) {
-    lowest = std::min(lowest, density[k * s] * temperature[k * s]);
-    highest = std::max(highest, density[k * s] * temperature[k * s]);
-  }
-  return highest < jump * lowest ? 1 : 0;
 }
 
 void set_to_zero(Field& field) {
@@ -58,7 +38,6 @@ FluidStep::FluidStep(Field& conserved, Field& potential, FluidForces& forces, Ti
       stage_(fluid_field(grid_)),
       midpoint_potential_(grid_, {even}),
       stage_potential_(grid_, {even}),
-      flux_(fluid_field(grid_)),
       rates_(grid_, std::vector<unsigned>(6, even)),
       closure_rate_(fluid_field(grid_)) {
   solve(conserved_, potential_);
@@ -70,14 +49,14 @@ void FluidStep::predict(const Field& closure, double time, double dt) {
   set_to_zero(rates_);
   supplied_ = 0;
   add_rate(now_, potential_, time, 1);
-  find_closure_rate(closure, now_);
+  find_closure_rate(closure, now_, stage_, closure_rate_);
   make_stage(dt / 2, dt / 2, midpoint_);
   solve(midpoint_, midpoint_potential_);
 }
 
 double FluidStep::advance(const Field& closure, double time, double dt) {
   const auto scope = timers_.scope(Phase::fluid);
-  find_closure_rate(closure, midpoint_);
+  find_closure_rate(closure, midpoint_, stage_, closure_rate_);
 
   make_stage(dt, dt, stage_);
   for (std::size_t at = 0; at < grid_.padded_size(); ++at) {  // φ is linear in ρ, so this needs no solve
@@ -114,56 +93,7 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
 
 void FluidStep::add_rate(const Field& primitive, const Field& potential, double time, double weight) {
   supplied_ += weight * forces_.add_fluid_rates(primitive, time, weight, rates_);
-  if (held_.current) return;
-  const double* phi = potential[0];
-  for (int a = 0; a < grid_.dimensions(); ++a) {
-    if (!resolves(grid_.box(), a)) continue;
-    const std::ptrdiff_t stride = grid_.stride(a);
-    const double factor = weight / grid_.box().spacing(a);
-    kinetic_flux(primitive, potential, forces_.stiffness(), a, flux_);
-    for (int c = 0; c < 5; ++c) {
-      for_each_place(grid_, [=, rate = rates_[c], flux = flux_[c]](std::ptrdiff_t at) {
-        rate[at] += factor * (flux[at - stride] - flux[at]);
-      });
-    }
-    for_each_place(grid_, [=, work = rates_[5], flux = flux_[0]](std::ptrdiff_t at) {
-      work[at] += factor * (flux[at - stride] - flux[at]) * phi[at];
-    });
-    for_each_place(grid_, [=, force = rates_[1 + a], density = primitive[0]](std::ptrdiff_t at) {
-      force[at] += factor * density[at] * change_across(phi + at, stride);
-    });
-  }
-}
-
-void FluidStep::find_closure_rate(const Field& closure, const Field& primitive) {
-  set_to_zero(closure_rate_);
-  for (int a = 0; a < grid_.dimensions(); ++a) {
-    if (!resolves(grid_.box(), a)) continue;
-    std::copy_n(closure[5 + a], grid_.padded_size(), flux_[4]);
-    for (int b = 0; b < 3; ++b) {
-      double* stress = flux_[1 + b];
-      if (a == 2 && b == 2) {
-        std::transform(closure[0], closure[1], closure[1], stress,
-                       [](double xx, double yy) { return -xx - yy; });
-      } else {
-        std::copy_n(closure[a == b ? a : 1 + a + b], grid_.padded_size(), stress);
-      }
-      for (std::size_t at = 0; at < grid_.padded_size(); ++at)
-        flux_[4][at] += stress[at] * primitive[1 + b][at];
-    }
-    const std::ptrdiff_t stride = grid_.stride(a);
-    const double factor = 1 / grid_.box().spacing(a);
-    double* smooth = flux_[0];
-    for (std::ptrdiff_t at = grid_.cells().front().at - stride; at <= grid_.cells().back().at; ++at) {
-      smooth[at] = smooth_at(primitive[0] + at, primitive[4] + at, stride);
-    }
-    for (int c = 1; c < 5; ++c) {
-      for_each_place(grid_, [=, rate = closure_rate_[c], flux = flux_[c]](std::ptrdiff_t at) {
-        rate[at] += factor * (on_face(flux + at - stride, stride, smooth[at - stride]) -
-                              on_face(flux + at, stride, smooth[at]));
-      });
-    }
-  }
+  if (!held_.current) add_euler_rates(primitive, potential, forces_.stiffness(), weight, rates_);
 }
 
 void FluidStep::make_stage(double rate_time, double closure_time, Field& primitive) {

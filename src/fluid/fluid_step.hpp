@@ -59,7 +59,6 @@ class FluidStep {
 
  private:
   void add_rate(const Field& primitive, const Field& potential, double time, double weight);
-  void find_closure_rate(const Field& closure, const Field& primitive);
   void make_stage(double rate_time, double closure_time, Field& primitive);
   void constrain(const Cell& cell, double time, Conserved& conserved) const;
   double hold_temperature(double dt) const;
@@ -79,7 +78,6 @@ class FluidStep {
   Field stage_;
   Field midpoint_potential_;
   Field stage_potential_;
-  Field flux_;
   Field rates_;  ///< the stages' weighted sum, and last the part φ ∂ρ/∂t of the field's work
   Field closure_rate_;
   double supplied_ = 0;  ///< the stages' weighted sum of the power from outside

@@ -1,21 +1,16 @@
 #include "fluid/kinetic_flux.hpp"
 
 #include <numbers>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fluid/kinetic_flux.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/simd-inl.hpp"
+#include "fluid/rows-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
-
-constexpr hn::ScalableTag<double> dd;
-using Doubles = hn::Vec<decltype(dd)>;
-using Five = std::array<Doubles, 5>;
-
-HWY_INLINE Doubles each(double value) { return hn::Set(dd, value); }
 
 /// 1/x to a factor of two: a power of two, so that it scales without rounding.
 HWY_INLINE Doubles rough_inverse(Doubles x) {
@@ -24,61 +19,78 @@ HWY_INLINE Doubles rough_inverse(Doubles x) {
   return hn::BitCast(dd, hn::Set(bits, std::uint64_t{0x7FE} << 52U) - exponent);
 }
 
-/// The value at the face between f[2] and f[3], by fifth-order WENO-Z (Borges et al. 2008). Wiggles whose
-/// square is well below `ripple` count as smooth, so a small wave sees a linear scheme.
-HWY_INLINE Doubles reconstruct(const Five& f, Doubles ripple) {
+/// The values at the lower and the upper face of f[2], by fifth-order WENO-Z (Borges et al. 2008). Wiggles
+/// whose square is well below `ripple` count as smooth, so a small wave sees a linear scheme.
+HWY_INLINE std::array<Doubles, 2> reconstruct(const Five& f, Doubles ripple) {
   const std::array<Doubles, 4> d{f[1] - f[0], f[2] - f[1], f[3] - f[2], f[4] - f[3]};
   const std::array<Doubles, 3> slope{each(3) * d[1] - d[0], d[1] + d[2], each(3) * d[2] - d[3]};
   const Doubles unit = rough_inverse(ripple);  // the weights go as f⁶, which would overflow in some units
+  std::array<Doubles, 3> bend;
   std::array<Doubles, 3> rough;
+#pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) {
-    const Doubles bend = d[k + 1] - d[k];
-    rough[k] = unit * (each(13.0 / 3) * bend * bend + (slope[k] * slope[k] + ripple));
+    bend[k] = d[k + 1] - d[k];
+    rough[k] = unit * (each(13.0 / 3) * bend[k] * bend[k] + (slope[k] * slope[k] + ripple));
   }
   const Doubles contrast = hn::Abs(rough[0] - rough[2]);
-  const Doubles behind = (rough[0] + contrast) * rough[1] * rough[2];
+  const Doubles lower = (rough[0] + contrast) * rough[1] * rough[2];
   const Doubles centred = each(6) * (rough[1] + contrast) * rough[0] * rough[2];
-  const Doubles ahead = each(3) * (rough[2] + contrast) * rough[0] * rough[1];
-  return f[2] + (behind * (each(5) * d[1] - each(2) * d[0]) + centred * (d[1] + each(2) * d[2]) +
-                 ahead * (each(4) * d[2] - d[3])) /
-                    (each(6) * (behind + centred + ahead));
+  const Doubles upper = (rough[2] + contrast) * rough[0] * rough[1];
+  // Each face takes the centred parabola, and the weighted departures of the other two from it.
+  const Doubles from_lower = lower * (bend[0] - bend[1]);
+  const Doubles from_upper = upper * (bend[2] - bend[1]);
+  const Doubles all_three = lower + centred + upper;
+  return {
+      f[2] - each(1.0 / 6) * (slope[1] + d[1] +
+                              (each(3) * from_lower - each(2) * from_upper) / (all_three + each(2) * lower)),
+      f[2] + each(1.0 / 6) * (slope[1] + d[2] +
+                              (each(2) * from_lower - each(3) * from_upper) / (all_three + each(2) * upper))};
 }
 
-/// ρ, u and p on the face of the cells at `at` that lies towards `at + step`.
-HWY_INLINE Five face_state(const std::array<const double*, 5>& primitive, std::ptrdiff_t at,
-                           std::ptrdiff_t step) {
-  const Doubles temperature = hn::LoadU(dd, primitive[4] + at);
-  Five density;
+/// ρ, u and p on the lower and the upper face of the cells at `at`.
+HWY_INLINE std::array<Five, 2> face_states(const std::array<const double*, 5>& primitive, std::ptrdiff_t at,
+                                           std::ptrdiff_t step) {
+  const Doubles temperature = get(primitive[4] + at);
   Five centre;
-  Five face;
+  std::array<Five, 2> faces;
 #pragma GCC unroll 5
   for (int c = 0; c < 5; ++c) {
     Five f;
 #pragma GCC unroll 5
     for (int k = 0; k < 5; ++k) {
-      f[k] = hn::LoadU(dd, primitive[c] + at + (k - 2) * step);
-      if (c == 0) density[k] = f[k];
-      if (c == 4) f[k] *= density[k];
+      f[k] = get(primitive[c] + at + (k - 2) * step);
+      if (c == 4) f[k] *= get(primitive[0] + at + (k - 2) * step);
     }
     centre[c] = f[2];
-    face[c] = reconstruct(f, each(4e-6) * (c == 0 || c == 4 ? f[2] * f[2] : temperature));
+    const auto [lower, upper] = reconstruct(f, each(4e-6) * (c == 0 || c == 4 ? f[2] * f[2] : temperature));
+    faces[0][c] = lower;
+    faces[1][c] = upper;
   }
   // Next to a vacuum or a strong shock, fall back to first order, which keeps ρ and T positive.
-  const auto sound = hn::And(hn::Abs(face[0] - centre[0]) < each(0.8) * centre[0],
-                             hn::Abs(face[4] - centre[4]) < each(0.8) * centre[4]);
-  for (int c = 0; c < 5; ++c) face[c] = hn::IfThenElse(sound, face[c], centre[c]);
-  return face;
+#pragma GCC unroll 2
+  for (int side = 0; side < 2; ++side) {
+    Five& face = faces[side];
+    const auto sound = hn::And(hn::Abs(face[0] - centre[0]) < each(0.8) * centre[0],
+                               hn::Abs(face[4] - centre[4]) < each(0.8) * centre[4]);
+#pragma GCC unroll 5
+    for (int c = 0; c < 5; ++c) face[c] = hn::IfThenElse(sound, face[c], centre[c]);
+  }
+  return faces;
 }
 
 /// Adds the flux of the half of a Maxwellian that moves in `direction` (±1) along its first velocity.
 /// Returns that half's share of the mass.
 HWY_INLINE Doubles add_half_flux(const Five& state, double direction, Five& flux) {
   const auto& [density, normal, across, along, pressure] = state;
-  const Doubles temperature = pressure / density;
-  const Doubles speed = hn::Sqrt(temperature);
-  const Doubles mach = hn::Min(hn::Abs(normal) / speed, each(30));
-  const Doubles gaussian = hn::Exp(dd, each(-0.5) * mach * mach);
-  // Abramowitz and Stegun 7.1.25. Its error cancels between the two halves of one state.
+  const Doubles per_impedance = each(1) / hn::Sqrt(pressure * density);
+  const Doubles speed = pressure * per_impedance;
+  const Doubles temperature = speed * speed;
+  const Doubles mach = hn::Min(hn::Abs(normal) * density * per_impedance, each(16));
+  // The Gaussian is a limit's 128th power, and erf is from Abramowitz and Stegun 7.1.25. Their errors cancel
+  // between the two halves of one state.
+  Doubles gaussian = each(1) - each(0.5 / 128) * mach * mach;
+#pragma GCC unroll 7
+  for (int k = 0; k < 7; ++k) gaussian *= gaussian;
   const Doubles t = each(1) / (each(1) + each(0.47047 / std::numbers::sqrt2) * mach);
   const Doubles erf =
       each(1) - gaussian * t * (each(0.3480242) + t * (each(-0.0958798) + t * each(0.7478556)));
@@ -114,38 +126,145 @@ HWY_INLINE void centre_velocity(const Five& below, const Five& above, Doubles bi
                      each(2.5) * pressure / density);
 }
 
-void flux_along(const Field& primitive, const Field& potential, double stiffness, int axis, Field& flux) {
-  const Grid& grid = primitive.grid();
-  const std::ptrdiff_t stride = grid.stride(axis);
-  const std::array<int, 5> order{0, 1 + axis, 1 + (axis + 1) % 3, 1 + (axis + 2) % 3, 4};
-  std::array<const double*, 5> in{};
-  std::array<double*, 5> out{};
-  for (int c = 0; c < 5; ++c) {
-    in[c] = primitive[order[c]];
-    out[c] = flux[order[c]];
+/// The five values of a row of cells or of faces, in a buffer.
+class FiveRows {
+ public:
+  FiveRows(double* values, std::ptrdiff_t pitch) : values_(values), pitch_(pitch) {}
+
+  HWY_INLINE Five at(std::ptrdiff_t i) const {
+    const double* first = values_ + i;
+    return {get(first), get(first + pitch_), get(first + 2 * pitch_), get(first + 3 * pitch_),
+            get(first + 4 * pitch_)};
   }
-  Index3 faces = grid.extent();
-  ++faces[axis];
-  for (int row = 0; row < faces[1] * faces[2]; ++row) {
-    const std::ptrdiff_t first =
-        grid.cells().front().at - stride + row % faces[1] * grid.stride(1) + row / faces[1] * grid.stride(2);
-    for (std::ptrdiff_t at = first; at < first + faces[0]; at += static_cast<std::ptrdiff_t>(hn::Lanes(dd))) {
-      Five total{each(0), each(0), each(0), each(0), each(0)};
-      const Five below = face_state(in, at, stride);
-      const Five above = face_state(in, at + stride, -stride);
-      const Doubles upwards = add_half_flux(below, 1, total);
-      const Doubles downwards = add_half_flux(above, -1, total);
-      centre_velocity(below, above, each(0.5) * (upwards - downwards),
-                      stiffness * square(grid.box().spacing(axis)), total);
-      const double* phi = potential[0] + at;
-      const Doubles near = hn::LoadU(dd, phi) + hn::LoadU(dd, phi + stride);
-      const Doubles far = hn::LoadU(dd, phi - stride) + hn::LoadU(dd, phi + 2 * stride);
-      total[4] -= total[0] * (each(7.0 / 12) * near - each(1.0 / 12) * far);
-      const auto in_row =
-          hn::FirstN(dd, HWY_MIN(static_cast<std::size_t>(first + faces[0] - at), hn::Lanes(dd)));
-      for (int c = 0; c < 5; ++c) hn::BlendedStore(total[c], in_row, dd, out[c] + at);
+  HWY_INLINE void set(std::ptrdiff_t i, const Five& five) const {
+#pragma GCC unroll 5
+    for (int c = 0; c < 5; ++c) put(five[c], values_ + c * pitch_ + i);
+  }
+  FiveRows shifted() const { return {values_ + 1, pitch_}; }
+
+ private:
+  double* values_;
+  std::ptrdiff_t pitch_;
+};
+
+/// The work along one axis, row by row. Each cell is reconstructed once and each flux is found once, so a row
+/// hands both on to the next along the axis.
+class Sweep {
+ public:
+  Sweep(const Field& primitive, const Field& potential, double stiffness, double weight, int axis,
+        Field& rates)
+      : axis_(axis),
+        length_(primitive.grid().extent()[0]),
+        pitch_(length_ + 2 + cell_lanes),
+        stride_(primitive.grid().stride(axis)),
+        stiffness_(stiffness * square(primitive.grid().box().spacing(axis))),
+        factor_(weight / primitive.grid().box().spacing(axis)),
+        phi_(potential[0]),
+        buffer_(5 * pitch_ * (1 + 4 * (axis == 2 ? primitive.grid().extent()[1] : 1))) {
+    const std::array<int, 5> order{0, 1 + axis, 1 + (axis + 1) % 3, 1 + (axis + 2) % 3, 4};
+    for (int c = 0; c < 5; ++c) {
+      primitive_[c] = primitive[order[c]];
+      rates_[c] = rates[order[c]];
+    }
+    rates_[5] = rates[5];
+  }
+
+  /// The row at `first` is at `place` in the brick.
+  void add_row(std::ptrdiff_t first, const Index3& place) {
+    const FiveRows lower(buffer_.data(), pitch_);
+    const auto kept = [&](int along, int kind) {
+      return FiveRows(&buffer_[5 * pitch_ * (1 + 4 * (axis_ == 2 ? place[1] : 0) + 2 * kind + along % 2)],
+                      pitch_);
+    };
+    if (axis_ == 0) {
+      find_states(first - 1, length_ + 2, lower, kept(0, 0));
+      find_fluxes(first - 1, length_ + 1, kept(0, 0), lower.shifted(), kept(0, 1));
+      return add_rates(first, kept(0, 1), kept(0, 1).shifted());
+    }
+    const int here = place[axis_];
+    if (here == 0) {
+      find_states(first - stride_, length_, lower, kept(1, 0));
+      find_states(first, length_, lower, kept(0, 0));
+      find_fluxes(first - stride_, length_, kept(1, 0), lower, kept(0, 1));
+    }
+    find_states(first + stride_, length_, lower, kept(here + 1, 0));
+    find_fluxes(first, length_, kept(here, 0), lower, kept(here + 1, 1));
+    add_rates(first, kept(here, 1), kept(here + 1, 1));
+  }
+
+ private:
+  HWY_NOINLINE void find_states(std::ptrdiff_t first, std::ptrdiff_t count, FiveRows lower,
+                                FiveRows upper) const {
+    const auto primitive = primitive_;
+    for (std::ptrdiff_t i = 0, stride = stride_; i < count; i += cell_lanes) {
+      const auto faces = face_states(primitive, first + i, stride);
+      lower.set(i, faces[0]);
+      upper.set(i, faces[1]);
     }
   }
+
+  /// Through the upper faces of the cells from `first` on.
+  HWY_NOINLINE void find_fluxes(std::ptrdiff_t first, std::ptrdiff_t count, FiveRows below_faces,
+                                FiveRows above_faces, FiveRows fluxes) const {
+    for (std::ptrdiff_t i = 0, stride = stride_; i < count; i += cell_lanes) {
+      Five total{each(0), each(0), each(0), each(0), each(0)};
+      const Five below = below_faces.at(i);
+      const Five above = above_faces.at(i);
+      const Doubles upwards = add_half_flux(below, 1, total);
+      const Doubles downwards = add_half_flux(above, -1, total);
+      centre_velocity(below, above, each(0.5) * (upwards - downwards), stiffness_, total);
+      const double* phi = phi_ + first + i;
+      const Doubles near = get(phi) + get(phi + stride);
+      const Doubles far = get(phi - stride) + get(phi + 2 * stride);
+      total[4] -= total[0] * (each(7.0 / 12) * near - each(1.0 / 12) * far);
+      fluxes.set(i, total);
+    }
+  }
+
+  HWY_NOINLINE void add_rates(std::ptrdiff_t first, FiveRows lower, FiveRows upper) const {
+    const auto rates = rates_;
+    const Doubles factor = each(factor_);
+    for (std::ptrdiff_t i = 0, end = length_, s = stride_; i < end; i += cell_lanes) {
+      const double* phi = phi_ + first + i;
+      const Five in = lower.at(i);
+      const Five out = upper.at(i);
+      std::array<Doubles, 6> gain;
+#pragma GCC unroll 5
+      for (int c = 0; c < 5; ++c) gain[c] = in[c] - out[c];
+      gain[5] = gain[0] * get(phi);
+      const Doubles rise = each(8) * (get(phi + s) - get(phi - s)) - (get(phi + 2 * s) - get(phi - 2 * s));
+      gain[1] += get(primitive_[0] + first + i) * each(1.0 / 12) * rise;
+      const CellMask mask = in_row(end, i);
+#pragma GCC unroll 6
+      for (int c = 0; c < 6; ++c) {
+        double* rate = rates[c] + first + i;
+        put(hn::MulAdd(factor, hn::IfThenElseZero(mask, gain[c]), get(rate)), rate);
+      }
+    }
+  }
+
+  int axis_;
+  std::ptrdiff_t length_, pitch_, stride_;
+  double stiffness_, factor_;
+  const double* phi_;
+  std::array<const double*, 5> primitive_{};  ///< the normal velocity comes first
+  std::array<double*, 6> rates_{};
+  std::vector<double> buffer_;
+};
+
+void sweep_rows(const Field& primitive, const Field& potential, double stiffness, double weight,
+                Field& rates) {
+  const Grid& grid = primitive.grid();
+  std::vector<Sweep> sweeps;
+  for (int a = 0; a < grid.dimensions(); ++a) {
+    if (resolves(grid.box(), a)) sweeps.emplace_back(primitive, potential, stiffness, weight, a, rates);
+  }
+  Brick rows{{}, grid.extent()};
+  rows.end[0] = 1;
+  rows.for_each([&](const Index3& place) {
+    for (Sweep& sweep : sweeps)
+      sweep.add_row(grid.cells().front().at + place[1] * grid.stride(1) + place[2] * grid.stride(2), place);
+  });
 }
 
 }  // namespace devia::HWY_NAMESPACE
@@ -154,10 +273,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace devia {
 
-HWY_EXPORT(flux_along);
+HWY_EXPORT(sweep_rows);
 
-void kinetic_flux(const Field& primitive, const Field& potential, double stiffness, int axis, Field& flux) {
-  HWY_DYNAMIC_DISPATCH(flux_along)(primitive, potential, stiffness, axis, flux);
+void add_euler_rates(const Field& primitive, const Field& potential, double stiffness, double weight,
+                     Field& rates) {
+  HWY_DYNAMIC_DISPATCH(sweep_rows)(primitive, potential, stiffness, weight, rates);
 }
 
 }  // namespace devia

@@ -4,9 +4,10 @@
 
 namespace devia {
 
-/// The flux of mass, momentum and energy through the upper face of each cell along `axis`, and through the
-/// brick's lower face. The energy flux includes the potential energy −φ that the mass carries.
-/// `stiffness` is the squared plasma frequency of a unit density.
-void kinetic_flux(const Field& primitive, const Field& potential, double stiffness, int axis, Field& flux);
+/// Adds `weight` times the rates of Euler's equations in the force ∇φ to `rates`: of ρ, ρu and the energy,
+/// and last the part φ ∂ρ/∂t of the field's work. The flux through a face is what the Maxwellians on its two
+/// sides send across it. `stiffness` is the squared plasma frequency of a unit density. Needs both halos.
+void add_euler_rates(const Field& primitive, const Field& potential, double stiffness, double weight,
+                     Field& rates);
 
 }  // namespace devia

@@ -102,16 +102,22 @@ void Halo::copy_layers(double* values, int axis, bool odd) const {
   Count run = 1;
   for (int a = 0; a < axis; ++a) run *= padded_.extent(a);
   const Count block = run * padded_.extent(axis);
-  const double* const end = values + padded_.size();
-  for (; values != end; values += block) {
+  const Count size = padded_.size();
+  const Count piece = block * std::max<Count>(1, 2048 / block);  // stays in cache for all the copies
+  for (Count start = 0; start < size; start += piece) {
+    const Count end = std::min(start + piece, size);
     for (const Copy& copy : copies_[axis]) {
       const double sign = odd && copy.mirrored ? -1.0 : 1.0;
-      double* __restrict to = values + copy.to * run;
-      const double* __restrict from = values + copy.from * run;
+      double* to = values + copy.to * run;
+      const double* from = values + copy.from * run;
       if (axis == 0) {
-        *to = sign * *from;
-      } else {
-        for (Count i = 0; i < run; ++i) to[i] = sign * from[i];
+#pragma GCC unroll 4
+        for (Count first = start; first < end; first += block) to[first] = sign * from[first];
+        continue;
+      }
+      for (Count first = start; first < end; first += block) {
+        std::transform(from + first, from + first + run, to + first,
+                       [sign](double value) { return sign * value; });
       }
     }
   }

@@ -6,9 +6,13 @@
 
 namespace devia {
 
+/// A count scatters by its root.
+std::size_t Particles::with_room(std::size_t count) {
+  return count + count / 24 + static_cast<std::size_t>(2 * std::sqrt(static_cast<double>(count)));
+}
+
 void Particles::trim() {
-  if (capacity() > size_ + size_ / 3 + 4 * slack)
-    reallocate(size_ + size_ / 8 + std::min<std::size_t>(size_, 2 * slack));
+  if (capacity() > with_room(with_room(size_)) + slack) reallocate(with_room(size_));
 }
 
 void Particles::append(const Particles& from, std::size_t first, std::size_t count) {
@@ -20,6 +24,7 @@ void Particles::append(const Particles& from, std::size_t first, std::size_t cou
 void Particles::add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets,
                     bool negative) {
   const std::size_t i = size_;
+  if (i == capacity()) reserve(i + i / 8 + 1);
   resize(i + 1);
   for (int a = 0; a < 3; ++a) stream(a)[i] = velocity[a];
   for (int a = 0; a < dimensions_; ++a) offset(a)[i] = offsets[a];
@@ -30,9 +35,11 @@ void Particles::reallocate(std::size_t capacity) {
   if (capacity > std::numeric_limits<std::int32_t>::max() - 2 * slack) {
     throw std::length_error("more than 2^31 particles in one cell: raise particles.weight or grid.cells");
   }
-  const std::size_t pitch = (capacity + 7) / 8 * 8 + slack;
-  auto data = std::make_unique_for_overwrite<float[]>(pitch * streams());  // NOLINT(modernize-avoid-c-arrays)
-  for (int s = 0; s < streams(); ++s) std::copy_n(stream(s), size_, data.get() + pitch * s);
+  const std::size_t pitch = (capacity + alignment - 1) / alignment * alignment + slack;
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays)
+  auto data = std::make_unique_for_overwrite<float[]>(pitch * streams() + alignment);
+  for (int s = 0; s < streams(); ++s)
+    std::copy_n(stream(s), size_, data.get() + to_align(data.get()) + pitch * s);
   data_ = std::move(data);
   pitch_ = static_cast<std::uint32_t>(pitch);
 }

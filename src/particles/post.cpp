@@ -26,8 +26,9 @@ Post::~Post() {
 
 Parcel Post::blank() {
   // NOLINTNEXTLINE(modernize-avoid-c-arrays)
-  if (spare_.empty()) return {std::make_unique_for_overwrite<float[]>(Parcel::capacity + Parcel::slack)};
-  Parcel parcel{std::move(spare_.back().data)};
+  if (spare_.empty())
+    return {std::make_unique_for_overwrite<float[]>(Parcel::capacity + Parcel::slack), 0, rank_};
+  Parcel parcel{std::move(spare_.back().data), 0, rank_};
   spare_.pop_back();
   return parcel;
 }
@@ -52,6 +53,7 @@ void Post::listen() {
     check_mpi(MPI_Get_count(&status, MPI_FLOAT, &count));
     Parcel& parcel = received_.emplace_back(blank());
     parcel.size = count;
+    parcel.sender = status.MPI_SOURCE;
     check_mpi(MPI_Imrecv(parcel.data.get(), count, MPI_FLOAT, &message, &receives_.emplace_back()));
   }
 }

@@ -16,6 +16,7 @@ struct Parcel {
 
   std::unique_ptr<float[]> data;  // NOLINT(modernize-avoid-c-arrays): left uninitialised
   std::size_t size = 0;
+  int sender = 0;  ///< its rank
 };
 
 /// Carries parcels between ranks that do not know who will write to them, in rounds of `send`, any number of

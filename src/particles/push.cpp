@@ -1,8 +1,11 @@
 #include "devia/particles/push.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <functional>
 #include <numeric>
+
+#include "particles/departures.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "particles/push.cpp"
@@ -20,31 +23,37 @@ HWY_INLINE std::array<Floats, 1U << D> products(const Streams<const float>& stre
   product[0] = all(1.0F);
 #pragma GCC unroll 3
   for (int a = 0; a < D; ++a) {
-    const Floats centred = hn::Abs(load(streams[3 + a] + i)) - all(0.5F);
+    const Floats offset = load(streams[3 + a] + i);
+    const Floats centred = (a == 0 ? hn::Abs(offset) : offset) - all(0.5F);
     for (int k = 0; k < 1 << a; ++k) product[(1 << a) + k] = product[k] * centred;
   }
   return product;
 }
 
-/// Changes the first C components of the velocity.
-template <int D, int C>
-void kick_in(Particles& particles, const Impulse impulse) {
+/// Changes the first C components of the velocity. An impulse that is `Linear` has no products of offsets.
+template <int D, int C, bool Linear>
+void kick_in(Particles& particles, const Impulse& impulse) {
+  std::array<std::array<Floats, 1U << D>, C> terms;
+#pragma GCC unroll 24
+  for (int k = 0; k < C << D; ++k) terms[k >> D][k % (1 << D)] = all(impulse[k >> D][k % (1 << D)]);
   const Streams<float> out(particles);
   const Streams<const float> in(particles);
   for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
     const auto product = products<D>(in, i);
 #pragma GCC unroll 3
     for (int a = 0; a < C; ++a) {
-      Floats change = all(impulse[a][0]);
+      Floats change = terms[a][0];
 #pragma GCC unroll 8
-      for (int k = 1; k < 1 << D; ++k) change = hn::MulAdd(product[k], all(impulse[a][k]), change);
+      for (unsigned k = 1; k < 1U << D; ++k) {
+        if (!Linear || std::has_single_bit(k)) change = hn::MulAdd(product[k], terms[a][k], change);
+      }
       store(load(in[a] + i) + change, out[a] + i);
     }
   }
 }
 
 template <int D>
-std::array<double, 8> sums_in(const Particles& particles) {
+HWY_FLATTEN std::array<double, 8> sums_in(const Particles& particles) {
   constexpr std::size_t batch = 4096;  // float32 sums stay accurate over this many particles
   const Streams<const float> streams(particles);
   std::array<double, 8> totals{static_cast<double>(particles.size())};
@@ -52,12 +61,12 @@ std::array<double, 8> sums_in(const Particles& particles) {
     const std::size_t end = HWY_MIN(first + batch, particles.size());
     std::array<Floats, 1U << D> sums;
     for (Floats& value : sums) value = hn::Zero(df);
-    for (std::size_t i = first; i < end; i += lanes) {
+    for_each_vector(first, end, [&](std::size_t i, auto only) HWY_ATTR {
       const auto product = products<D>(streams, i);
 #pragma GCC unroll 8
-      for (int k = 1; k < 1 << D; ++k) sums[k] += hn::IfThenElseZero(before(end, i), product[k]);
-    }
-    for (int k = 1; k < 1 << D; ++k) totals[k] += sum(sums[k]);
+      for (int k = 1; k < 1 << D; ++k) sums[k] += only(product[k]);
+    });
+    add_sums(sums, totals.data());
   }
   return totals;
 }
@@ -77,7 +86,8 @@ HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, S>& values,
   }
 }
 
-template <int D, int S>
+/// Those that go more than R cells are fliers.
+template <int D, int S, int R = 1>
 std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                      const std::array<bool, 3>& open, Leavers& leavers) {
   const Streams<float> streams(particles);
@@ -105,7 +115,7 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
       values[3 + a] = hn::CopySign(hn::Min(position - whole, all(1 - 0x1p-24F)), values[3 + a]);
       shift[a] = whole * counts[a];
       direction = hn::MulAdd(direction, all(3.0F), shift[a] + all(1.0F));
-      near = hn::And(near, hn::Abs(shift[a]) < all(1.5F));
+      near = hn::And(near, hn::Abs(shift[a]) < all(R + 0.5F));
       stays = hn::And(stays, shift[a] == hn::Zero(df));
     }
     const Mask flying = hn::AndNot(near, before(end, i));
@@ -122,18 +132,24 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
     kept += staying.count();
     left += leaving.count();
   }
-  store(all(-1.0F), &leavers.direction[left]);  // no direction
+  store(all(-HUGE_VALF), &leavers.direction[left]);  // no direction
   leavers.count = left;
   return kept;
 }
 
 void kick_any(Particles& particles, const Impulse& impulse) {
   const int last = particles.dimensions() - 1;
-  if (std::all_of(impulse.begin() + 1 + last, impulse.end(),
-                  [](const Multilinear& f) { return f == Multilinear{}; })) {
-    std::array{kick_in<1, 1>, kick_in<2, 2>, kick_in<3, 3>}[last](particles, impulse);
+  const auto is_linear = [](const Multilinear& f) {
+    return f[3] == 0 && f[5] == 0 && f[6] == 0 && f[7] == 0;
+  };
+  if (last == 2) {
+    (std::ranges::all_of(impulse, is_linear) ? kick_in<3, 3, true> : kick_in<3, 3, false>)(particles,
+                                                                                           impulse);
+  } else if (std::all_of(impulse.begin() + 1 + last, impulse.end(),
+                         [](const Multilinear& f) { return f == Multilinear{}; })) {
+    std::array{kick_in<1, 1, true>, kick_in<2, 2, false>}[last](particles, impulse);
   } else {
-    std::array{kick_in<1, 3>, kick_in<2, 3>}[last](particles, impulse);
+    std::array{kick_in<1, 3, true>, kick_in<2, 3, false>}[last](particles, impulse);
   }
 }
 
@@ -147,6 +163,13 @@ std::size_t drift_any(Particles& particles, std::size_t first, std::size_t kept,
                                drift_in<1, 6>, drift_in<2, 7>, drift_in<3, 8>};
   return kernels[particles.dimensions() - 1 + (particles.are_markers() ? 3 : 0)](
       particles, first, kept, cells_per_speed, open, leavers);
+}
+
+std::size_t drift_line(Particles& particles, std::size_t first, std::size_t kept, double cells_per_speed,
+                       bool open, Leavers& leavers) {
+  return (particles.are_markers() ? drift_in<1, 6, 2> : drift_in<1, 4, 2>)(particles, first, kept,
+                                                                           {cells_per_speed, 0, 0},
+                                                                           {open, false, false}, leavers);
 }
 
 std::uint32_t find_directions(const Leavers& leavers) {
@@ -174,14 +197,21 @@ std::size_t count_direction(const Leavers& leavers, int direction) {
 }
 
 void pack_direction(const Leavers& leavers, int direction, int streams, float* to) {
-  const std::size_t end = leavers.count;
-  for (int s = 0; s < streams; ++s) {
-    for (std::size_t i = 0; i < end; i += lanes) {
+  // A store runs on into the next stream, so they are gathered apart first.
+  std::array<std::array<float, Leavers::pitch>, Particles::most_streams> apart;
+  std::size_t count = 0;
+  with_streams(streams, [&](auto known) HWY_ATTR {
+    std::size_t packed = 0;
+    for (std::size_t i = 0, end = leavers.count; i < end; i += lanes) {
       const Packer packer(towards(leavers, i, direction));
-      packer(load(&leavers.streams[s][i]), to);
-      to += packer.count();
+#pragma GCC unroll 8
+      for (int s = 0; s < decltype(known)::value; ++s)
+        packer(load(&leavers.streams[s][i]), &apart[s][packed]);
+      packed += packer.count();
     }
-  }
+    count = packed;
+  });
+  for (int s = 0; s < streams; ++s) std::copy_n(apart[s].data(), count, to + s * count);
 }
 
 void copy_streams(const float* from, std::size_t count, Particles& particles) {
@@ -203,6 +233,7 @@ namespace devia {
 HWY_EXPORT(kick_any);
 HWY_EXPORT(sums_any);
 HWY_EXPORT(drift_any);
+HWY_EXPORT(drift_line);
 HWY_EXPORT(find_directions);
 HWY_EXPORT(count_direction);
 HWY_EXPORT(pack_direction);
@@ -219,6 +250,11 @@ std::array<double, 8> multilinear_sums(const Particles& particles) {
 std::size_t drift(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                   const std::array<bool, 3>& open, Leavers& leavers) {
   return HWY_DYNAMIC_DISPATCH(drift_any)(particles, first, kept, cells_per_speed, open, leavers);
+}
+
+std::size_t drift_on_line(Particles& particles, std::size_t first, std::size_t kept, double cells_per_speed,
+                          bool open, Leavers& leavers) {
+  return HWY_DYNAMIC_DISPATCH(drift_line)(particles, first, kept, cells_per_speed, open, leavers);
 }
 
 std::uint32_t directions_of(const Leavers& leavers) { return HWY_DYNAMIC_DISPATCH(find_directions)(leavers); }

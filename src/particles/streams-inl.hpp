@@ -31,11 +31,13 @@ struct Streams {
   HWY_INLINE void set_velocity(std::size_t i, const Floats3& v) const {
     for (int a = 0; a < 3; ++a) store(v[a], base + a * pitch + i);
   }
-  /// ±1, or a marker's deviation; 0 outside `mask`.
-  HWY_INLINE Floats sign(std::size_t i, Mask mask) const {
-    if (HWY_UNLIKELY(deviation != nullptr)) return hn::IfThenElseZero(mask, load(deviation + i));
-    return hn::IfThenElseZero(mask, hn::CopySignToAbs(all(1.0F), load(base + 3 * pitch + i)));
+  /// ±1, or a marker's deviation.
+  HWY_INLINE Floats sign(std::size_t i) const {
+    if (HWY_UNLIKELY(deviation != nullptr)) return load(deviation + i);
+    return hn::CopySignToAbs(all(1.0F), load(base + 3 * pitch + i));
   }
+  /// The same, but 0 outside `mask`.
+  HWY_INLINE Floats sign(std::size_t i, Mask mask) const { return hn::IfThenElseZero(mask, sign(i)); }
 
   Float* base;
   std::ptrdiff_t pitch;
@@ -56,6 +58,12 @@ struct Frame {
   HWY_INLINE Floats3 peculiar(const Floats3& v, Mask mask) const {
     const Floats3 c = peculiar(v);
     return {hn::IfThenElseZero(mask, c[0]), hn::IfThenElseZero(mask, c[1]), hn::IfThenElseZero(mask, c[2])};
+  }
+  /// The same, with the `only` of for_each_vector.
+  template <class Only>
+  HWY_INLINE Floats3 peculiar(const Floats3& v, Only only) const {
+    const Floats3 c = peculiar(v);
+    return {only(c[0]), only(c[1]), only(c[2])};
   }
   HWY_INLINE Floats3 velocity(const Floats3& c) const {
     return {hn::MulAdd(c[0], speed, drift[0]), hn::MulAdd(c[1], speed, drift[1]),

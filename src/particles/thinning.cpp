@@ -9,17 +9,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
-/// Packs each particle, with this probability, from index `to` on: either 0 or `end`.
-std::size_t pick(Particles& particles, std::size_t end, std::size_t to, double probability, Random& random) {
-  const Streams<float> streams(particles);
-  const int stream_count = particles.streams();
+/// Packs each particle, with this probability, from the start of `to`, which may be `from`. Returns their
+/// count.
+std::size_t pick(const Particles& from, Particles& to, double probability, Random& random) {
+  const Streams<const float> in(from);
+  const Streams<float> out(to);
+  const int stream_count = from.streams();
   RandomLanes dice(random);
-  for (std::size_t i = 0; i < end; i += lanes) {
+  std::size_t count = 0;
+  for (std::size_t i = 0, end = from.size(); i < end; i += lanes) {
     const Packer picked(hn::And(before(end, i), dice.uniform() < all(probability)));
-    for (int s = 0; s < stream_count; ++s) picked(load(streams[s] + i), streams[s] + to);
-    to += picked.count();
+    for (int s = 0; s < stream_count; ++s) picked(load(in[s] + i), out[s] + count);
+    count += picked.count();
   }
-  return to;
+  return count;
 }
 
 void pick_by_speed(const Particles& from, const Maxwellian& maxwellian, double lowest, double highest,
@@ -38,13 +41,13 @@ void pick_by_speed(const Particles& from, const Maxwellian& maxwellian, double l
   }
 }
 
-std::size_t count_sign_bits(const Particles& particles) {
-  std::size_t count = 0;
-  for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
-    const Floats sign = hn::CopySignToAbs(all(1.0F), load(particles.offset(0) + i));
-    count += hn::CountTrue(df, hn::And(before(end, i), sign < hn::Zero(df)));
-  }
-  return count;
+HWY_FLATTEN std::size_t count_sign_bits(const Particles& particles) {
+  const float* const offsets = particles.offset(0);
+  Bits counts = hn::Zero(du);
+  for_each_vector(0, particles.size(), [&](std::size_t i, auto only) HWY_ATTR {
+    counts += hn::ShiftRight<31>(hn::BitCast(du, only(load(offsets + i))));
+  });
+  return hn::GetLane(hn::SumOfLanes(du, counts));
 }
 
 }  // namespace devia::HWY_NAMESPACE
@@ -60,9 +63,10 @@ HWY_EXPORT(count_sign_bits);
 void multiply(Particles& particles, double factor, Random& random) {
   const std::size_t size = particles.size();
   if (factor == 1 || size == 0) return;
-  if (factor > 1) particles.reserve(2 * size);
-  particles.resize(HWY_DYNAMIC_DISPATCH(pick)(particles, size, factor > 1 ? size : 0,
-                                              factor > 1 ? factor - 1 : factor, random));
+  if (factor < 1) return particles.resize(HWY_DYNAMIC_DISPATCH(pick)(particles, particles, factor, random));
+  Particles twins(particles.dimensions(), particles.are_markers());
+  twins.resize(size);
+  particles.append(twins, 0, HWY_DYNAMIC_DISPATCH(pick)(particles, twins, factor - 1, random));
 }
 
 void append_by_speed(const Particles& from, const Maxwellian& frame, double lowest, double highest,
@@ -71,7 +75,7 @@ void append_by_speed(const Particles& from, const Maxwellian& frame, double lowe
 }
 
 std::size_t count_negative(const Particles& particles) {
-  return HWY_DYNAMIC_DISPATCH(count_sign_bits)(particles);
+  return particles.empty() ? 0 : HWY_DYNAMIC_DISPATCH(count_sign_bits)(particles);
 }
 
 }  // namespace devia

@@ -1,7 +1,9 @@
 #include "devia/particles/weighting.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
+#include <tuple>
 
 #include "core/prefetch.hpp"
 #include "devia/fluid/fields.hpp"
@@ -20,6 +22,41 @@ template <class Visit>
 void for_each_fit(const Grid& grid, std::ptrdiff_t reach, Visit visit) {
   const auto end = static_cast<std::ptrdiff_t>(grid.padded_size()) - reach;
   for (std::ptrdiff_t at = reach; at < end; ++at) visit(at);
+}
+
+void to_lower_faces(const double* __restrict f, std::ptrdiff_t s, std::ptrdiff_t size,
+                    double* __restrict faces) {
+  for (std::ptrdiff_t at = 2 * s; at < size - s; ++at)
+    faces[at] = 7.0 / 12 * (f[at - s] + f[at]) - 1.0 / 12 * (f[at - 2 * s] + f[at + s]);
+}
+
+/// The impulse of a force that is known at each cell's lowest corner.
+template <int D>
+Impulse between_corners(const Field& force, std::ptrdiff_t at, double time) {
+  std::array<std::ptrdiff_t, 1U << D> corners{};
+  for (int a = 0; a < D; ++a) {
+    for (int k = 0; k < 1 << a; ++k) corners[(1 << a) + k] = corners[k] + force.grid().stride(a);
+  }
+  Impulse impulse{};
+  for (int component = 0; component < D; ++component) {
+    const double* f = force[component] + at;
+    prefetch(f + corners.back() + 16);
+    std::array<double, 1U << D> terms;
+#pragma GCC unroll 8
+    for (int k = 0; k < 1 << D; ++k) terms[k] = f[corners[k]];
+#pragma GCC unroll 24
+    for (int k = 0; k < D << D; ++k) {  // sums and differences along each axis in turn
+      const int bit = 1 << (k >> D);
+      const int low = k % (1 << D);
+      if ((low & bit) == 0)
+        std::tie(terms[low], terms[low + bit]) =
+            std::pair(terms[low + bit] + terms[low], terms[low + bit] - terms[low]);
+    }
+#pragma GCC unroll 8
+    for (unsigned k = 0; k < 1U << D; ++k)
+      impulse[component][k] = static_cast<float>(terms[k] * (time / (1 << (D - std::popcount(k)))));
+  }
+  return impulse;
 }
 
 std::vector<unsigned> parities_of_terms(int terms) {
@@ -53,9 +90,7 @@ LinearWeighting::LinearWeighting(const Grid& grid)
       terms_(1 << grid.dimensions()),
       sums_(grid, parities_of_terms(terms_)),
       scratch_(grid, {even}),
-      force_(grid, {odd_x, odd_y, odd_z}),
-      coefficients_(grid, std::vector<unsigned>(static_cast<std::size_t>(grid.dimensions()) * terms_, even)) {
-}
+      force_(grid, {odd_x, odd_y, odd_z}) {}
 
 void LinearWeighting::deposit(const Cell& cell, const Particles& particles, double density) {
   const auto sums = multilinear_sums(particles);
@@ -91,31 +126,17 @@ void LinearWeighting::spread_force(const Field& potential) {
   force_.fill_halo();
 
   for (int component = 0; component < grid_.dimensions(); ++component) {
-    const int first = component * terms_;
-    std::copy_n(force_[component], grid_.padded_size(), coefficients_[first]);
-    for (int a = 0; a < grid_.dimensions(); ++a) {
-      const std::ptrdiff_t s = grid_.stride(a);
-      for (int k = first; k < first + (1 << a); ++k) {
-        std::copy_n(coefficients_[k], grid_.padded_size(), scratch_[0]);
-        for_each_fit(grid_, 2 * s,
-                     [s, in = scratch_[0], mean = coefficients_[k],
-                      slope = coefficients_[k + (1 << a)]](std::ptrdiff_t at) {
-                       mean[at] = spread(in + at, s);
-                       slope[at] = change_across(in + at, s);
-                     });
-      }
-    }
+    double* from = force_[component];
+    double* to = scratch_[0];
+    for (int a = 0; a < grid_.dimensions(); ++a, std::swap(from, to))
+      to_lower_faces(from, grid_.stride(a), static_cast<std::ptrdiff_t>(grid_.padded_size()), to);
+    if (from != force_[component]) std::copy_n(from, grid_.padded_size(), force_[component]);
   }
 }
 
 Impulse LinearWeighting::impulse(const Cell& cell, double time) const {
-  Impulse impulse{};
-  for (int a = 0; a < grid_.dimensions(); ++a) {
-    prefetch(coefficients_[a * terms_ + static_cast<int>(cell.at) % terms_] + cell.at + 16);
-    for (int k = 0; k < terms_; ++k)
-      impulse[a][k] = static_cast<float>(time * coefficients_[a * terms_ + k][cell.at]);
-  }
-  return impulse;
+  return std::array{between_corners<1>, between_corners<2>, between_corners<3>}[grid_.dimensions() - 1](
+      force_, cell.at, time);
 }
 
 }  // namespace devia

@@ -30,7 +30,8 @@ void BgkTerm::collide_signed(Particles& particles, Particles& /*coarse*/, const 
   const double survival = step_.survival() * job.fading;
   multiply(particles, survival, random);
   laps.finished(Phase::collisions);
-  outcome.noise = survival < 1 ? excess_of(particles, job, outcome.expected.scattered) : LowMoments{};
+  outcome.noise =
+      job.wants_noise && survival < 1 ? excess_of(particles, job, outcome.expected.scattered) : LowMoments{};
   laps.finished(Phase::moments);
 }
 

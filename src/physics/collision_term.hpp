@@ -27,6 +27,7 @@ class CollisionTerm : public Term {
     std::optional<Vec3> impulse{};  ///< what all but the ions and B add to it; no value if it is held
     bool is_alone = false;          ///< the box is uneven, so that the cell must find its own kernel
     bool is_cold = false;           ///< faster electrons than its own may arrive
+    bool wants_noise = true;        ///< else Outcome::noise may be left at 0
     double fading = 1;              ///< by which `density` has been divided, in place of as much absorption
   };
   struct Outcome : SignedCollisions::Outcome {

@@ -83,7 +83,7 @@ void LandauTerm::collide_signed(Particles& particles, Particles& coarse, const J
   }
   laps.finished(Phase::collisions);
 
-  outcome.noise = excess_of(particles, job, expected.scattered);
+  outcome.noise = job.wants_noise || !near ? excess_of(particles, job, expected.scattered) : LowMoments{};
   for (std::size_t k = 0; !near && k < fast.size(); ++k) {
     const double change = k < conserved_modes ? 0 : outcome.noise[k] - fast[k];
     expected.end[k] += fast[k] + change;

@@ -37,7 +37,7 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
       sampler_(Ions::scatter_in(config) ? Sampler(control::wide_proposals) : Sampler()),
       switch_(config, physics, sampler_),
       population_(config, physics, state, fluid_.now(), sampler_),
-      migration_(grid_, {&state.particles, &state.coarse}),
+      migration_(grid_, {&state.particles, &state.coarse}, Migration::Order::in_strips),
       next_emission_(closure_field(grid_)),
       settled_(closure_field(grid_)) {
   share_closure();
@@ -46,6 +46,7 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
 Census::Events Hdp::step(const control::Stride& stride, const control::Situation& now) {
   const double dt = stride.dt;
   step_share_ = dt / natural_step(now, dt);
+  arrives_ = stride.arrives;
   Census::Events events;
   prepare_particles(now, dt, events);
   fluid_.predict(state_.closure, now.clock.time, dt);
@@ -72,7 +73,8 @@ void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Ev
 
 void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events& events) {
   Laps laps(timers_);
-  for (const Cell& cell : grid_.cells()) {
+  for (const std::uint32_t local : migration_.order()) {
+    const Cell& cell = grid_.cells()[local];
     laps.next_turn();
     prefetch_fields(cell);
     try {
@@ -122,6 +124,7 @@ CollisionTerm::Job Hdp::job_for(const control::Situation& now, const Cell& cell,
        moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)},
       physics_.medium(cell)};
   for (double& moment : job.drive) moment *= dt;
+  job.wants_noise = static_cast<double>(state_.particles[cell.local].size()) >= control::no_correction_below;
   job.fading = fading_;
   job.is_alone = now.census.peaks.is_uneven();
   job.is_cold = now.census.peaks.temperature > control::hot_neighbour * m.temperature;
@@ -142,7 +145,7 @@ void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, Colli
                             outcome);
   prefetch_third(state_.particles, cell.local, 1);
   write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
-  write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
+  if (arrives_) write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
   ohm_.note(cell, dt, outcome.friction);
   if (collisions.traits().smooths && !outcome.redrawn)
     state_.smoothing[0][cell.at] += smoothing_of(now, physics_.collision_rate(cell, m) * dt, dt);
@@ -153,7 +156,7 @@ void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, Colli
 
 void Hdp::keep(const Cell& cell, const FluidSwitch::Outcome& outcome, double temperature, double dt) {
   write(closure_of(outcome.mean, temperature).values, state_.closure, cell.at);
-  write(closure_of(outcome.end, temperature).values, settled_, cell.at);
+  if (arrives_) write(closure_of(outcome.end, temperature).values, settled_, cell.at);
   write(Closure{}.values, next_emission_, cell.at);
   write(outcome.carry, state_.carry, cell.at);
   ohm_.note(cell, dt, {});
@@ -163,9 +166,8 @@ void Hdp::prefetch_fields(const Cell& cell) const {
   const std::ptrdiff_t further = grid_.stride(grid_.dimensions() - 1);
   prefetch_beyond(fluid_.midpoint(), cell.at + 2 * further);
   prefetch_beyond(state_.emission, cell.at + further);
-  for (const Field* field :
-       std::initializer_list<const Field*>{&state_.carry, &state_.closure, &state_.handover,
-                                           &fluid_.closure_rate(), &settled_, &next_emission_})
+  for (const Field* field : std::initializer_list<const Field*>{
+           &state_.carry, &state_.closure, &state_.handover, &fluid_.closure_rate(), &next_emission_})
     prefetch_beyond(*field, cell.at);
 }
 
@@ -178,7 +180,8 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
   const Maxwellian& m = job.maxwellian;
   const double density = job.density;
   const double corrected_share =
-      std::min(1.0, static_cast<double>(particles.size()) / control::full_correction_from);
+      job.wants_noise ? std::min(1.0, static_cast<double>(particles.size()) / control::full_correction_from)
+                      : 0;
 
   LowMoments emission = basis.low(source);
   for (std::size_t k = 0; k < emission.size(); ++k)
@@ -200,9 +203,11 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
   const std::size_t first = particles.size();
   sampler_.emit(basis, source, slopes_of(state_.emission, cell.at, 1, dt), m, density, random, particles);
 
-  const LowMoments wanted = basis.low(source);
-  const LowMoments emitted = measure_low(particles, m, density, first);
-  for (std::size_t k = 0; k < carry.size(); ++k) carry[k] += corrected_share * (wanted[k] - emitted[k]);
+  if (corrected_share > 0) {
+    const LowMoments wanted = basis.low(source);
+    const LowMoments emitted = measure_low(particles, m, density, first);
+    for (std::size_t k = 0; k < carry.size(); ++k) carry[k] += corrected_share * (wanted[k] - emitted[k]);
+  }
   write(carry, state_.carry, cell.at);
 }
 

@@ -51,6 +51,7 @@ class Hdp final : public Scheme {
   Gyration gyration_;
   double step_share_ = 1;  ///< this step over the natural one
   double fading_ = 1;      ///< as in control::Reweighing
+  bool arrives_ = false;   ///< this step does, so `observe` may follow
   bool stepped_ = false;
 };
 

@@ -23,7 +23,7 @@ Markers::Markers(const Config& config, Physics& physics, State& state, Timers& t
       timers_(timers),
       background_(Background::from(state.parameters)),
       weighting_(grid_),
-      migration_(grid_, {&state.particles, &state.coarse}),
+      migration_(grid_, {&state.particles, &state.coarse}, Migration::Order::in_strips),
       twin_fluid_(fluid_field(grid_)),
       twin_closure_(closure_field(grid_)),
       twin_potential_(grid_, {even}),

@@ -17,22 +17,20 @@ Pic::Pic(const Config& config, Physics& physics, State& state, Timers& timers)
       timers_(timers),
       density_(state.clock.weight / config.grid.cell_volume()),
       weighting_(grid_),
-      migration_(grid_, {&state.particles}),
+      migration_(grid_, {&state.particles}, Migration::Order::in_strips),
       leading_potential_(grid_, {even}),
       fluid_before_(fluid_field(grid_)),
       closure_before_(closure_field(grid_)) {
-  solve_field();
+  deposit_and_solve();
   if (state.clock.lead == 0) state.potential = leading_potential_;
   state.potential.fill_halo();
 }
 
 Census::Events Pic::step(const control::Stride& stride, const control::Situation& /*now*/) {
   const auto scope = timers_.scope(Phase::migration);
-  if (drift_to_midpoint(migration_, state_.clock, stride.dt)) solve_field();
+  if (drift_to_midpoint(migration_, state_.clock, stride.dt)) deposit_and_solve();
   Census::Events events{.counted = true};
   advance_cells(stride, events);
-  migration_.send();
-  migration_.deliver();
 
   // The clock's time lies halfway between the two solves.
   state_.potential = leading_potential_;
@@ -46,7 +44,13 @@ Census::Events Pic::step(const control::Stride& stride, const control::Situation
 
 void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
   Laps laps(timers_);
-  for (const Cell& cell : grid_.cells()) {
+  const Migration::Visit arrived = [&](const Cell& cell) {
+    laps.finished(Phase::migration);
+    deposit(cell);
+    laps.finished(Phase::moments);
+  };
+  for (const std::uint32_t local : migration_.order()) {
+    const Cell& cell = grid_.cells()[local];
     laps.next_turn();
     prefetch_third(state_.particles, cell.local, 0);
     Particles& particles = state_.particles[cell.local];
@@ -69,9 +73,14 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
       laps.finished(Phase::moments);
     }
     if (state_.clock.step % control::trim_interval == control::trim_interval - 1) particles.trim();
-    migration_.drift(cell, stride.dt);
+    migration_.drift(cell, stride.dt, arrived);
     laps.finished(Phase::migration);
   }
+  migration_.send();
+  migration_.deliver([&](const Cell& cell) {
+    arrived(cell);
+    laps.next_turn();
+  });
 }
 
 /// Collisions, and whatever else the terms do between the two halves of the kick.
@@ -92,18 +101,19 @@ void Pic::collide(const Cell& cell, double dt, Census::Events& events) {
   }
 }
 
+void Pic::deposit(const Cell& cell) {
+  const Particles& particles = state_.particles[cell.local];
+  weighting_.deposit(cell, particles, density_);
+  write(conserved_of(maxwellian_of(particles, density_)), state_.fluid, cell.at);
+}
+
+void Pic::deposit_and_solve() {
+  const auto scope = timers_.scope(Phase::moments);
+  for (const Cell& cell : grid_.cells()) deposit(cell);
+  solve_field();
+}
+
 void Pic::solve_field() {
-  {
-    const auto scope = timers_.scope(Phase::moments);
-    for (const Cell& cell : grid_.cells()) {
-      const Particles& particles = state_.particles[cell.local];
-      prefetch_third(state_.particles, cell.local + 1, 0);
-      weighting_.deposit(cell, particles, density_);
-      prefetch_third(state_.particles, cell.local + 1, 1);
-      write(conserved_of(maxwellian_of(particles, density_)), state_.fluid, cell.at);
-      prefetch_third(state_.particles, cell.local + 1, 2);
-    }
-  }
   const auto scope = timers_.scope(Phase::field);
   physics_.solve(weighting_.density(), leading_potential_);
   weighting_.spread_force(leading_potential_);

@@ -19,7 +19,9 @@ class Pic final : public Scheme {
  private:
   void advance_cells(const control::Stride& stride, Census::Events& events);
   void collide(const Cell& cell, double dt, Census::Events& events);
+  void deposit(const Cell& cell);
   void solve_field();
+  void deposit_and_solve();
   void measure(const Cell& cell, Conserved& conserved, Closure& closure) const;
 
   const Config& config_;

@@ -26,6 +26,7 @@ double SpeedGrid::weight(int i) const {
 Basis::Basis(Shape shape, double kappa) : shape_(shape), kappa_(kappa) {
   for (int l = 0; l <= shape.max_l; ++l) {
     from_monomials_[l] = orthonormalise(l);
+    for (int k = 0; k < 25; ++k) transposed_[l][k / 5][k % 5] = from_monomials_[l][k % 5][k / 5];
     for (int k = 0; k <= 2 * l; ++k) harmonic_norm_[l * l + k] = harmonic_norm(l, (k + 1) / 2);
   }
   // The harmonics run 1; z, x, y; zz, xz, yz, xx − yy, xy.
@@ -86,22 +87,18 @@ void Basis::measure(const Particles& particles, const Maxwellian& frame, double 
                     double cut) const {
   Modes sums;
   sum_monomials(*this, particles, frame, cut, sums);
-  for_each_harmonic(shape_, [&](int l, int h, auto radial) {
-    for (int n = 0; n < radial; ++n) {
-      double total = 0;
-      for (int j = 0; j < radial; ++j) total += from_monomials_[l][n][j] * sums[h * radial + j];
-      moments[h * radial + n] = density * harmonic_norm_[h] * total;
-    }
+  for_each_harmonic(shape_, [&](int /*l*/, int h, auto radial) {
+    for (int j = 0; j < radial; ++j) sums[h * radial + j] *= density * harmonic_norm_[h];
   });
+  multiply_by_degree(shape_, transposed_.data(), sums, moments);
 }
 
 void Basis::to_monomials(const Modes& modes, double scale, float* coefficients) const {
-  for_each_harmonic(shape_, [&](int l, int h, auto radial) {
-    for (int j = 0; j < radial; ++j) {
-      double total = 0;
-      for (int n = 0; n < radial; ++n) total += from_monomials_[l][n][j] * modes[h * radial + n];
-      coefficients[h * radial + j] = static_cast<float>(scale * harmonic_norm_[h] * total);
-    }
+  Modes sums;
+  multiply_by_degree(shape_, from_monomials_.data(), modes, sums);
+  for_each_harmonic(shape_, [&](int /*l*/, int h, auto radial) {
+    for (int j = 0; j < radial; ++j)
+      coefficients[h * radial + j] = static_cast<float>(scale * harmonic_norm_[h] * sums[h * radial + j]);
   });
 }
 

@@ -21,36 +21,35 @@ HWY_INLINE std::array<double, 13> sum_first(const Particles& particles, const Ma
   std::array<double, 13> totals{};
   for (; first < particles.size(); first += batch) {
     const std::size_t end = HWY_MIN(first + batch, particles.size());
-    std::array<Floats, 13> sums;
+    std::array<Floats, Wanted> sums;
     for (Floats& value : sums) value = hn::Zero(df);
-    for (std::size_t i = first; i < end; i += lanes) {
-      const Mask mask = before(end, i);
-      const Floats3 c = frame.peculiar(streams.velocity(i), mask);
-      const Floats sign = streams.sign(i, mask);
-      const Floats c2 = dot(c, c);
+    for_each_vector(first, end, [&](std::size_t i, auto only) HWY_ATTR {
+      const Floats3 c = frame.peculiar(streams.velocity(i), only);
+      const Floats sign = only(streams.sign(i));
       sums[0] += sign;
 #pragma GCC unroll 3
       for (int a = 0; a < 3; ++a) {
         const Floats signed_c = sign * c[a];
         sums[1 + a] += signed_c;
         sums[4 + a] = hn::MulAdd(signed_c, c[a], sums[4 + a]);
-        if constexpr (Wanted <= 7) continue;
-        const int b = (a + 1) % 3;
-        sums[6 + a + b] = hn::MulAdd(signed_c, c[b], sums[6 + a + b]);
-        sums[10 + a] = hn::MulAdd(signed_c, c2, sums[10 + a]);
+        if constexpr (Wanted > 7) {
+          const int b = (a + 1) % 3;
+          sums[6 + a + b] = hn::MulAdd(signed_c, c[b], sums[6 + a + b]);
+          sums[10 + a] = hn::MulAdd(signed_c, dot(c, c), sums[10 + a]);
+        }
       }
-    }
-    for (int k = 0; k < Wanted; ++k) totals[k] += sum(sums[k]);
+    });
+    add_sums(sums, totals.data());
   }
   return totals;
 }
 
-std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellian& maxwellian,
-                                     std::size_t first) {
+HWY_FLATTEN std::array<double, 13> sum_monomials(const Particles& particles, const Maxwellian& maxwellian,
+                                                 std::size_t first) {
   return sum_first<13>(particles, maxwellian, first);
 }
 
-std::array<double, 13> sum_conserved(const Particles& particles, const Maxwellian& maxwellian) {
+HWY_FLATTEN std::array<double, 13> sum_conserved(const Particles& particles, const Maxwellian& maxwellian) {
   return sum_first<7>(particles, maxwellian, 0);
 }
 

@@ -30,8 +30,8 @@ HWY_INLINE void accumulate(const Block* block, std::size_t vectors, int h, Float
 }
 
 template <std::size_t K>
-void sum_shape(const Basis& basis, const Particles& particles, const Maxwellian& maxwellian, double cut,
-               Modes& totals) {
+HWY_FLATTEN void sum_shape(const Basis& basis, const Particles& particles, const Maxwellian& maxwellian,
+                           double cut, Modes& totals) {
   using Block = Monomials<K>;
   constexpr int size = shapes[K].size();
   constexpr int tile = Block::harmonics % 2 == 0 ? 2 : 3;
@@ -51,16 +51,43 @@ void sum_shape(const Basis& basis, const Particles& particles, const Maxwellian&
     while (i < end) {
       auto* block = reinterpret_cast<Block*>(storage.data());
       std::size_t vectors = 0;
-      for (; vectors < block_vectors && i < end; ++vectors, i += lanes) {
-        const Mask mask = before(end, i);
-        const Floats3 c = frame.peculiar(streams.velocity(i), mask);
+      const std::size_t last = HWY_MIN(i + block_vectors * lanes, end);
+      for_each_vector(i, last, [&](std::size_t at, auto only) HWY_ATTR {
+        const Floats3 c = frame.peculiar(streams.velocity(at), only);
         const Floats c2 = dot(c, c);
-        new (block + vectors) Block(c, c2, inverse_kappa, streams.sign(i, hn::And(mask, c2 < limit)));
-      }
+        new (block + vectors++)
+            Block(c, c2, inverse_kappa, only(hn::IfThenElseZero(c2 < limit, streams.sign(at))));
+      });
+      i = last;
       for (int h = 0; h < Block::harmonics; h += tile) accumulate<tile>(block, vectors, h, sums.data());
     }
-    for (int k = 0; k < size; ++k) totals[k] += sum(sums[k]);
+    add_sums(sums, totals.data());
   }
+}
+
+template <std::size_t K>
+void multiply_shape(const SmallMatrix* matrices, const double* from, double* to) {
+  constexpr int radial = shapes[K].radial;
+  constexpr hn::CappedTag<double, 4> dd;
+  constexpr int width = hn::MaxLanes(dd);
+  for (int l = 0; l <= shapes[K].max_l; ++l) {
+    for (int h = l * l; h < (l + 1) * (l + 1); ++h) {
+#pragma GCC unroll 5
+      for (int i = 0; i < radial; i += width) {
+        // The last vector overlaps the one before it, or runs on into the next harmonic.
+        const int first = HWY_MAX(0, HWY_MIN(i, radial - width));
+        auto total = hn::Zero(dd);
+#pragma GCC unroll 5
+        for (int j = 0; j < radial; ++j)
+          total = hn::MulAdd(hn::LoadU(dd, &matrices[l][j][first]), hn::Set(dd, from[h * radial + j]), total);
+        hn::StoreU(total, dd, to + h * radial + first);
+      }
+    }
+  }
+}
+
+void multiply_any_shape(Shape shape, const SmallMatrix* matrices, const Modes& from, Modes& to) {
+  with_shape(shape, [&](auto k) { multiply_shape<k>(matrices, from.data(), to.data()); });
 }
 
 void sum_any_shape(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut,
@@ -75,6 +102,11 @@ HWY_AFTER_NAMESPACE();
 namespace devia {
 
 HWY_EXPORT(sum_any_shape);
+HWY_EXPORT(multiply_any_shape);
+
+void multiply_by_degree(Shape shape, const SmallMatrix* matrices, const Modes& from, Modes& to) {
+  HWY_DYNAMIC_DISPATCH(multiply_any_shape)(shape, matrices, from, to);
+}
 
 void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut,
                    Modes& sums) {

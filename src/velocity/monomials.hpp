@@ -30,6 +30,21 @@ void for_each_harmonic(Shape shape, Visit&& visit) {
   });
 }
 
+/// Of the first `size` modes. Four partial sums do not wait for each other.
+inline double squared_length(const Modes& modes, int size) {
+  std::array<double, 4> sums{};
+  int k = 0;
+  for (; k + 4 <= size; k += 4) {
+    for (int j = 0; j < 4; ++j) sums[j] += modes[k + j] * modes[k + j];
+  }
+  for (; k < size; ++k) sums[0] += modes[k] * modes[k];
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+/// Sets each harmonic of `to` to that of `from`, as a row, times the matrix of its degree. They must not be
+/// one.
+void multiply_by_degree(Shape shape, const SmallMatrix* matrices, const Modes& from, Modes& to);
+
 /// Σ sign · (solid harmonic) · (radial monomial) over the particles with |c| < `cut`.
 void sum_monomials(const Basis& basis, const Particles& particles, const Maxwellian& frame, double cut,
                    Modes& sums);

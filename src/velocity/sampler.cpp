@@ -27,7 +27,7 @@ struct SamplerJob {
   float remainder;             ///< the start of the running sum, in [0, 1)
   std::array<float, 3> shift;  ///< of the offsets
   std::size_t first;
-  std::size_t count;
+  std::size_t count;  ///< of pairs
 };
 
 }  // namespace devia
@@ -38,114 +38,168 @@ namespace devia::HWY_NAMESPACE {
 
 HWY_INLINE Floats fraction(Floats x) { return x - hn::Floor(x); }
 
+/// A function's parts that are even and odd about the centre of the cell and of M.
+using Parts = std::array<Floats, 2>;
+
 template <std::size_t K>
-HWY_INLINE Floats evaluate(const SamplerJob& job, const Floats3& c, Floats c2) {
+HWY_INLINE Parts evaluate(const SamplerJob& job, const Floats3& c, Floats c2) {
   constexpr int radials = shapes[K].radial;
   const Monomials<K> monomials(c, c2, all(job.inverse_kappa), all(1.0F));
-  std::array<Floats, radials> sums;
-  for (int j = 0; j < radials; ++j) sums[j] = all(job.coefficients[j]);
-#pragma GCC unroll 64
-  for (int h = 1; h < Monomials<K>::harmonics; ++h) {
+  std::array<std::array<Floats, radials>, 2> sums;
 #pragma GCC unroll 5
-    for (int j = 0; j < radials; ++j) {
-      sums[j] = hn::MulAdd(monomials.harmonic[h], all(job.coefficients[h * radials + j]), sums[j]);
+  for (int j = 0; j < radials; ++j) {
+    sums[0][j] = all(job.coefficients[j]);
+    sums[1][j] = hn::Zero(df);
+  }
+#pragma GCC unroll 8
+  for (int l = 1; l <= Monomials<K>::max_l; ++l) {
+#pragma GCC unroll 16
+    for (int h = l * l; h < (l + 1) * (l + 1); ++h) {
+#pragma GCC unroll 5
+      for (int j = 0; j < radials; ++j)
+        sums[l % 2][j] =
+            hn::MulAdd(monomials.harmonic[h], all(job.coefficients[h * radials + j]), sums[l % 2][j]);
     }
   }
-  for (int j = 1; j < radials; ++j) sums[0] = hn::MulAdd(sums[j], monomials.radial[j], sums[0]);
-  return sums[0];
+  Parts parts{sums[0][0], sums[1][0]};
+#pragma GCC unroll 8
+  for (int k = 2; k < 2 * radials; ++k)
+    parts[k % 2] = hn::MulAdd(sums[k % 2][k / 2], monomials.radial[k / 2], parts[k % 2]);
+  return parts;
 }
 
-HWY_INLINE Floats evaluate_slope(const std::array<float, closure_modes>& t, const Floats3& c, Floats c2) {
+HWY_INLINE void add_slope(const std::array<float, closure_modes>& t, const Floats3& c, Floats c2,
+                          Floats centred, Parts& parts) {
   const Floats3 row{hn::MulAdd(all(t[0]), c[0], hn::MulAdd(all(t[2]), c[1], all(t[3]) * c[2])),
                     hn::MulAdd(all(t[1]), c[1], all(t[4]) * c[2]), all(-t[0] - t[1]) * c[2]};
-  return hn::MulAdd(dot({all(t[5]), all(t[6]), all(t[7])}, c), c2 - all(5.0F), dot(row, c));
+  parts[0] = hn::MulAdd(centred * (c2 - all(5.0F)), dot({all(t[5]), all(t[6]), all(t[7])}, c), parts[0]);
+  parts[1] = hn::MulAdd(centred, dot(row, c), parts[1]);
 }
 
-constexpr std::size_t block_size = 256;
+constexpr std::size_t block_pairs = 128;
 
-/// A block of proposals, with the signed number of particles that each gives.
+/// A block of proposals, and then their opposites, with the signed number of particles that each gives.
 struct Weighed {
-  std::array<std::array<float, block_size + lanes>, 6> streams;
-  std::array<float, block_size + lanes> copies;
+  std::array<std::array<float, 2 * block_pairs + lanes>, 6> streams;
+  std::array<float, 2 * block_pairs + lanes> copies;
 };
 
+/// The opposites start at `half`, which is `count` rounded up to whole vectors.
 template <std::size_t K>
 HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, const Frame& frame,
-                        int dimensions, std::size_t done, std::size_t count, Weighed& out) {
-  const Floats per_stratum = all(Sampler::Proposals::size / static_cast<double>(job.count));
+                        int dimensions, std::size_t done, std::size_t count, std::size_t half, Weighed& out) {
+  constexpr float middle = Sampler::Proposals::size / 2.0F;
+  const Floats per_stratum = all(middle / static_cast<float>(job.count));
+  // The look-ups are slow to come, so they have a loop of their own. It leaves c and the ratio in `out`.
   for (std::size_t i = 0; i < count; i += lanes) {
     const Floats place = (hn::Iota(df, 0) + all(static_cast<float>(done + i) + job.phase)) * per_stratum;
-    const auto stratum = hn::ConvertTo(di, hn::Min(place, all(Sampler::Proposals::size - 1.0F)));
+    std::array<std::int32_t, lanes> strata;
+    hn::StoreU(hn::ConvertTo(di, hn::Min(place, all(middle - 1)) + all(middle)), di, strata.data());
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      out.streams[job.axis][i + lane] = table.along[strata[lane]];
+      out.copies[i + lane] = table.along_ratio[strata[lane]];
+    }
     const std::size_t p = (job.first + done + i) % Sampler::Proposals::size;
     const Floats first = load(&table.across[0][p]);
     const Floats second = load(&table.across[1][p]);
-    const Floats along = hn::GatherIndex(df, table.along.data(), stratum);
-    const Floats turned = hn::MulAdd(all(job.cosine), first, all(job.sine) * second);
-    const Floats other = hn::MulSub(all(job.cosine), second, all(job.sine) * first);
-    const Floats3 c{job.axis == 0 ? along : turned, job.axis == 1 ? along : (job.axis == 0 ? turned : other),
-                    job.axis == 2 ? along : other};
+    store(hn::MulAdd(all(job.cosine), first, all(job.sine) * second), &out.streams[job.axis == 0 ? 1 : 0][i]);
+    store(hn::MulSub(all(job.cosine), second, all(job.sine) * first), &out.streams[job.axis == 2 ? 1 : 2][i]);
+    store(hn::IfThenElseZero(before(count, i), load(&table.across_ratio[p])), &out.copies[half + i]);
+    for (int a = 0; a < dimensions; ++a)
+      store(fraction(load(&table.offset[a][p]) + all(job.shift[a])), &out.streams[3 + a][i]);
+  }
+  for (std::size_t i = 0; i < count; i += lanes) {
+    const Floats3 c{load(&out.streams[0][i]), load(&out.streams[1][i]), load(&out.streams[2][i])};
     const Floats c2 = dot(c, c);
-    Floats value = evaluate<K>(job, c, c2);
+    Parts parts = evaluate<K>(job, c, c2);
     for (int a = 0; a < dimensions; ++a) {
-      const Floats offset = fraction(load(&table.offset[a][p]) + all(job.shift[a]));
-      value = hn::MulAdd(offset - all(0.5F), evaluate_slope(job.slopes[a], c, c2), value);
-      store(offset, &out.streams[3 + a][i]);
+      const Floats offset = load(&out.streams[3 + a][i]);
+      add_slope(job.slopes[a], c, c2, offset - all(0.5F), parts);
+      store(all(1 - 0x1p-24F) - offset, &out.streams[3 + a][half + i]);
     }
-    const Floats3 v = frame.velocity(c);
-    for (int a = 0; a < 3; ++a) store(v[a], &out.streams[a][i]);
-    const Floats ratio =
-        hn::GatherIndex(df, table.along_ratio.data(), stratum) * load(&table.across_ratio[p]);
-    store(value * ratio, &out.copies[i]);
+    for (int a = 0; a < 3; ++a) {
+      store(hn::MulAdd(c[a], frame.speed, frame.drift[a]), &out.streams[a][i]);
+      store(hn::NegMulAdd(c[a], frame.speed, frame.drift[a]), &out.streams[a][half + i]);
+    }
+    const Floats ratio = load(&out.copies[i]) * load(&out.copies[half + i]);
+    store((parts[0] + parts[1]) * ratio, &out.copies[i]);
+    store((parts[0] - parts[1]) * ratio, &out.copies[half + i]);
   }
 }
 
-/// Turns mean numbers of particles into whole ones. Each takes what its neighbour left over.
-HWY_NOINLINE void round_in_turn(Weighed& block, std::size_t count, double& remainder) {
-  std::array<float, block_size + 1 + lanes> sums;
-  sums[0] = static_cast<float>(remainder);
-  for (std::size_t i = 0; i < count; ++i) sums[i + 1] = sums[i] + block.copies[i];
-  for (std::size_t i = 0; i < count; i += lanes) {
-    store(hn::Floor(load(&sums[i + 1])) - hn::Floor(load(&sums[i])), &block.copies[i]);
+/// Turns mean numbers of particles into whole ones. Each takes what its neighbour left over, from the middle
+/// outwards. Returns how many there are in all.
+HWY_NOINLINE std::size_t round_in_turn(Weighed& block, std::size_t half, std::array<float, 2>& remainders) {
+  std::array<std::array<float, block_pairs + 1>, 2> sums;
+  auto [up, down] = remainders;
+  sums[0][0] = up;
+  sums[1][0] = down;
+  for (std::size_t i = 0; i < half; ++i) {
+    sums[0][i + 1] = up += block.copies[i];
+    sums[1][i + 1] = down += block.copies[half + i];
   }
-  remainder = sums[count] - std::floor(sums[count]);
+  remainders = {up - std::floor(up), down - std::floor(down)};
+  Floats total = hn::Zero(df);
+  for (std::size_t i = 0; i < half; i += lanes) {
+    for (int side = 0; side < 2; ++side) {
+      const Floats copies = hn::Floor(load(&sums[side][i + 1])) - hn::Floor(load(&sums[side][i]));
+      store(copies, &block.copies[side * half + i]);
+      total += hn::Abs(copies);
+    }
+  }
+  constexpr float most = 1 << 24;  // that float32 can count
+  if (!(sum(total) < most)) throw std::length_error("a cell's source is not finite");
+  return static_cast<std::size_t>(sum(total));
 }
 
-/// Emits one particle for each proposal that gives any, and packs those that give more. Returns their number.
-HWY_NOINLINE std::size_t emit_once(Weighed& block, std::size_t count, Particles& particles) {
-  std::size_t size = particles.size();
-  particles.reserve(size + count);
+/// Emits one particle for each proposal that gives any, and then the twins of those that give more.
+template <int S>
+HWY_NOINLINE void emit_block(Weighed& block, std::size_t count, Particles& particles, std::size_t size) {
   const Streams<float> out(particles);
-  const int streams = particles.streams();
-  std::size_t pending = 0;
-  for (std::size_t i = 0; i < count; i += lanes) {
-    const Floats copies = hn::IfThenElseZero(before(count, i), load(&block.copies[i]));
+  std::array<float, 2 * block_pairs + lanes> twinned;  // places in the block
+  std::size_t twins = 0;
+  Floats place = hn::Iota(df, 0);
+  for (std::size_t i = 0; i < count; i += lanes, place += all(float{lanes})) {
+    const Floats copies = load(&block.copies[i]);
     const Packer emitted(hn::Abs(copies) > all(0.5F));
-    for (int s = 0; s < streams; ++s) {
+#pragma GCC unroll 6
+    for (int s = 0; s < S; ++s) {
       const Floats value = load(&block.streams[s][i]);
       emitted(s == 3 ? hn::CopySignToAbs(value, copies) : value, out[s] + size);
     }
     size += emitted.count();
     const Packer again(hn::Abs(copies) > all(1.5F));
-    if (again.count() == 0) continue;
-    for (int s = 0; s < streams; ++s) again(load(&block.streams[s][i]), &block.streams[s][pending]);
-    again(copies - hn::CopySignToAbs(all(1.0F), copies), &block.copies[pending]);
-    pending += again.count();
+    again(place, &twinned[twins]);
+    twins += again.count();
   }
-  particles.resize(size);
-  return pending;
+  for (std::size_t next = 0; size < particles.size(); ++size) {
+    const auto i = static_cast<int>(twinned[next]);
+    float& copies = block.copies[i];
+#pragma GCC unroll 6
+    for (int s = 0; s < S; ++s)
+      out[s][size] = s == 3 ? std::copysign(block.streams[s][i], copies) : block.streams[s][i];
+    copies -= std::copysign(1.0F, copies);
+    next += static_cast<std::size_t>(std::abs(copies) < 1.5F);
+  }
 }
 
 void emit_run(const Sampler::Proposals& table, const SamplerJob& job, Shape shape,
               const Maxwellian& maxwellian, Particles& particles) {
   const Frame frame(maxwellian);
   Weighed block;
-  double remainder = job.remainder;
-  for (std::size_t done = 0; done < job.count; done += block_size) {
-    std::size_t count = HWY_MIN(block_size, job.count - done);
-    with_shape(shape,
-               [&](auto k) { weigh<k>(table, job, frame, particles.dimensions(), done, count, block); });
-    round_in_turn(block, count, remainder);
-    while (count > 0) count = emit_once(block, count, particles);
+  std::array remainders{job.remainder, 1 - job.remainder};
+  for (std::size_t done = 0; done < job.count; done += block_pairs) {
+    const std::size_t count = HWY_MIN(block_pairs, job.count - done);
+    const std::size_t half = (count + lanes - 1) / lanes * lanes;
+    with_shape(shape, [&](auto k) {
+      weigh<k>(table, job, frame, particles.dimensions(), done, count, half, block);
+    });
+    const std::size_t total = round_in_turn(block, half, remainders);
+    if (total == 0) continue;
+    const std::size_t size = particles.size();
+    particles.resize(size + total);
+    std::array{emit_block<4>, emit_block<5>, emit_block<6>}[particles.dimensions() - 1](block, 2 * half,
+                                                                                        particles, size);
   }
 }
 
@@ -166,7 +220,7 @@ constexpr double usual_variance = 1.9;
 
 /// The coefficients of c_x² − c_z², c_y² − c_z², c_x c_y, c_x c_z, c_y c_z and c_i (c² − 5).
 std::array<float, closure_modes> slope_polynomial(const LowMoments& m, double scale) {
-  const double zz = m[6] / std::sqrt(12.0);
+  const double zz = m[6] * (1 / std::sqrt(12.0));
   const double q = 1 / std::sqrt(10.0);
   const std::array<double, closure_modes> exact{m[5] / 2 - zz, -m[5] / 2 - zz, m[7],      m[8],
                                                 m[9],          q * m[10],      q * m[11], q * m[12]};
@@ -202,15 +256,16 @@ Sampler::Sampler(double proposal_variance) {
 
 void Sampler::emit(const Basis& basis, const Modes& modes, const Slopes& slopes, const Maxwellian& frame,
                    double density, Random& random, Particles& particles) const {
-  double norm = 0;
-  for (int k = 0; k < basis.size(); ++k) norm += square(modes[k]);
+  double norm = squared_length(modes, basis.size());
   for (int a = 0; a < particles.dimensions(); ++a) {
-    for (const double moment : slopes[a]) norm += square(moment) / 12;
+    double along = 0;
+    for (int k = conserved_modes; k < conserved_modes + closure_modes; ++k) along += square(slopes[a][k]);
+    norm += along * (1.0 / 12);
   }
   const double expected = proposals_per_norm * std::sqrt(norm) / density;
   if (!(expected < 0x1p31))
     throw std::length_error("a cell's source asks for more than 2^31 particles: raise particles.weight");
-  std::size_t remaining = random.round(expected);
+  std::size_t remaining = random.round(expected / 2);
   if (remaining == 0) return;
 
   SamplerJob job;
@@ -220,14 +275,14 @@ void Sampler::emit(const Basis& basis, const Modes& modes, const Slopes& slopes,
   job.inverse_kappa = static_cast<float>(1 / basis.kappa());
   for (; remaining > 0; remaining -= job.count) {
     job.axis = static_cast<int>(random.below(particles.dimensions()));
-    const float angle = 2 * std::numbers::pi_v<float> * random.offset();
-    job.cosine = std::cos(angle);
-    job.sine = std::sin(angle);
+    const float tangent = 2 * random.offset() - 1;  // of half the angle
+    job.cosine = (1 - tangent * tangent) / (1 + tangent * tangent);
+    job.sine = 2 * tangent / (1 + tangent * tangent);
     job.phase = random.offset();
     job.remainder = random.offset();
     for (float& shift : job.shift) shift = random.offset();
     job.first = random.below(Proposals::size);
-    job.count = std::min(remaining, Proposals::size);
+    job.count = std::min(remaining, Proposals::size / 2);
     HWY_DYNAMIC_DISPATCH(emit_run)(proposals_, job, basis.shape(), frame, particles);
   }
 }

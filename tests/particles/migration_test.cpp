@@ -58,7 +58,7 @@ TEST(ParallelMigration, EachParticleArrivesAndInTheOrderOfOneRank) {
   std::mt19937 random(test_seed(3));
   on_each_target([&] {
     for (int trial = 0; trial < 15; ++trial) {
-      const Box box = random_box(random, 7);
+      const Box box = random_box(random, trial % 2 == 0 ? 7 : 19);
       const std::size_t count = box.dimensions == 1 ? 5000 : 40;
       const double time = trial % 3 == 0 ? -0.1 : 0.15;
       const Grid split(box, MPI_COMM_WORLD, random_ownership(box, random));
@@ -66,8 +66,9 @@ TEST(ParallelMigration, EachParticleArrivesAndInTheOrderOfOneRank) {
       Species ours = scattered(split, count);
       Species theirs = scattered(whole, count);
       const auto expected = fingerprint(split, ours, 2 * time);
-      Migration migration(split, {&ours});
-      Migration alone(whole, {&theirs});
+      const auto order = trial % 4 == 0 ? Migration::Order::by_number : Migration::Order::in_strips;
+      Migration migration(split, {&ours}, order);
+      Migration alone(whole, {&theirs}, order);
       for (int round = 0; round < 2; ++round) {
         migration.drift_all(time);
         alone.drift_all(time);

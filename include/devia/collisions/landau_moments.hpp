@@ -37,20 +37,20 @@ class LandauMoments {
   double heat_flux_time() const { return response_time(1, 1); }
 
  private:
-  /// For one l: e^(Lτ), φ₁(Lτ) and φ₂(Lτ) of the linear operator, and e^(Tτ) of its test-particle part.
+  /// For each l: e^(Lτ), φ₁(Lτ) and φ₂(Lτ) of the linear operator, and e^(Tτ) of its test-particle part.
   struct Propagator {
-    SmallMatrix exponential, first, second, scattering;
+    std::vector<SmallMatrix> exponential, first, second, scattering;
   };
 
   double response_time(int l, int n) const;
-  const std::vector<Propagator>& propagators(double tau);
+  const Propagator& propagator(double tau);
   bool quadratic_source(const Modes& mean, const Step& step, Modes& source);
 
   Basis basis_;
   std::vector<Eigensystem> whole_;  // by l
   std::vector<Eigensystem> test_;
   std::optional<SelfCollisions> self_;
-  std::unordered_map<std::uint64_t, std::vector<Propagator>> known_;
+  std::unordered_map<std::uint64_t, Propagator> known_;
 };
 
 }  // namespace devia

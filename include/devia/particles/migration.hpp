@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -10,19 +10,27 @@
 
 namespace devia {
 
+class Itinerary;
 class Post;
-struct Leavers;
+class Transit;
 
 /// Moves particles, reflects them at walls, and takes those that leave a cell to their new one, on any rank.
-/// A round is `drift` for cells in their order, `send`, any number of `listen`, and `deliver`. Arrivals line
-/// up by the number of the cell that they came from, so a cell's order does not depend on the ranks.
+/// A round is `drift` for cells in their `order`, `send`, any number of `listen`, and `deliver`. A cell may
+/// get its arrivals at any time after its turn. They line up by the cell that they came from, in a way that
+/// does not depend on the ranks.
 class Migration {
  public:
+  /// Strips keep a cell's neighbours in cache, in three dimensions.
+  enum class Order { by_number, in_strips };
+
   /// Collective. The species must outlive it, and have the same streams.
-  Migration(const Grid& grid, std::vector<Species*> species);
+  Migration(const Grid& grid, std::vector<Species*> species, Order order = Order::by_number);
   Migration(const Migration&) = delete;
   Migration& operator=(const Migration&) = delete;
   ~Migration();
+
+  /// Each Cell::local, in its turn.
+  const std::vector<std::uint32_t>& order() const;
 
   /// Moves all species in one cell for a time, which may be negative.
   void drift(const Cell& cell, double time);
@@ -32,27 +40,21 @@ class Migration {
   /// Collective.
   void deliver();
 
+  /// The same. Between them, these call `complete` for each cell once its arrivals are in, while it is in
+  /// cache; and again if one then comes from far away.
+  using Visit = std::function<void(const Cell&)>;
+  void drift(const Cell& cell, double time, const Visit& complete);
+  void deliver(const Visit& complete);
+
   /// Collective. One whole round.
   void drift_all(double time);
 
  private:
-  struct Route;
-  int streams() const;
-  Route route(const Cell& cell, const std::array<Count, 3>& shift) const;
-  float* open_packet(const Cell& cell, const Route& route, unsigned species, std::size_t count);
-  void reflect(const Route& route, float* streams, std::size_t count) const;
-  void plan_neighbourhoods();
-  bool post_singly(const Cell& cell, unsigned species);
-  void post_leavers(const Cell& cell, unsigned species);
-  void post_fliers(const Cell& cell, unsigned species);
-
   const Grid& grid_;
   std::vector<Species*> species_;
   std::unique_ptr<Post> post_;
-  std::unique_ptr<Leavers> leavers_;
-  /// By a cell's place in the brick (first, inner or last along each axis): how far the cell in each
-  /// direction is, as a Cell::local. Empty if any of those is another rank's, or lies beyond a wall.
-  std::array<std::vector<std::int32_t>, 27> neighbourhoods_;
+  std::unique_ptr<Itinerary> itinerary_;
+  std::unique_ptr<Transit> transit_;
 };
 
 }  // namespace devia

@@ -30,8 +30,8 @@ class Particles {
   bool empty() const { return size_ == 0; }
   std::size_t capacity() const { return pitch_ == 0 ? 0 : pitch_ - slack; }
 
-  float* stream(int s) { return data_.get() + std::size_t{pitch_} * s; }
-  const float* stream(int s) const { return data_.get() + std::size_t{pitch_} * s; }
+  float* stream(int s) { return data_.get() + start_of(s); }
+  const float* stream(int s) const { return data_.get() + start_of(s); }
   float* velocity(int axis) { return stream(axis); }
   const float* velocity(int axis) const { return stream(axis); }
   float* offset(int axis) { return stream(3 + axis); }
@@ -46,7 +46,7 @@ class Particles {
 
   /// Makes room for `count` particles in all, with a little to spare.
   void reserve(std::size_t count) {
-    if (count > capacity()) reallocate(count + count / 8 + std::min(count, 2 * slack));
+    if (count > capacity()) reallocate(with_room(count));
   }
   /// New particles have no values yet.
   void resize(std::size_t count) {
@@ -63,6 +63,13 @@ class Particles {
   void add(const std::array<float, 3>& velocity, const std::array<float, 3>& offsets, bool negative = false);
 
  private:
+  static constexpr std::size_t alignment = 8;  // of each stream, in floats
+
+  static std::size_t with_room(std::size_t count);
+  static std::size_t to_align(const float* data) {
+    return (0 - reinterpret_cast<std::uintptr_t>(data)) / sizeof(float) % alignment;
+  }
+  std::size_t start_of(int stream) const { return to_align(data_.get()) + std::size_t{pitch_} * stream; }
   void reallocate(std::size_t capacity);
 
   std::unique_ptr<float[]> data_;  // NOLINT(modernize-avoid-c-arrays): left uninitialised

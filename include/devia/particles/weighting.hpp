@@ -28,8 +28,7 @@ class LinearWeighting {
   int terms_;  // of a Multilinear on this grid
   Field sums_;
   Field scratch_;
-  Field force_;
-  Field coefficients_;
+  Field force_;  // at each cell's lowest corner
 };
 
 }  // namespace devia

@@ -62,6 +62,7 @@ class Basis {
   Shape shape_;
   double kappa_;
   std::array<SmallMatrix, shapes.back().max_l + 1> from_monomials_{};
+  std::array<SmallMatrix, shapes.back().max_l + 1> transposed_{};
   std::array<double, shapes.back().harmonics()> harmonic_norm_{};
   std::array<int, 13> low_index_{};
 };

@@ -17,7 +17,7 @@ using Tilt = Slopes;  ///< its name in release 1.0
 /// Proposals are stratified in the velocity along one axis of the box, and take the rest from a
 /// low-discrepancy sequence. A running sum in that order rounds their weights to whole particles. So the
 /// sample has no bias, needs no envelope, and is within about one particle of the right count in any range of
-/// that velocity.
+/// that velocity. Proposals come in opposite pairs, which share the cost of evaluating the function.
 class Sampler {
  public:
   /// The sequence, as a structure of arrays.

@@ -1,0 +1,100 @@
+#include "particles/departures.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "particles/departures.cpp"
+#include <hwy/foreach_target.h>
+
+#include "particles/streams-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace devia::HWY_NAMESPACE {
+
+template <int D>
+void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
+             Departures& departures) {
+  const Streams<float> streams(particles);
+  std::int32_t* const directions = departures.directions.data();
+  std::int32_t* const leavers = departures.leavers.data();
+  std::array<Floats, D> reach;
+  std::array<Floats, D> counts;
+  for (int a = 0; a < D; ++a) {
+    reach[a] = all(cells_per_speed[a]);
+    counts[a] = all(open[a] ? 1.0F : 0.0F);
+  }
+  const Floats stays = all(float{Departures::stays});
+  std::size_t count = 0;
+  auto index = hn::Iota(di, 0);
+  for (std::size_t i = 0, end = particles.size(); i < end; i += lanes, index += hn::Set(di, lanes)) {
+    std::array<Floats, D> offsets;
+    Floats direction = stays;
+    Floats length2 = hn::Zero(df);
+    const Mask present = hn::RebindMask(df, index < hn::Set(di, static_cast<std::int32_t>(end)));
+#pragma GCC unroll 3
+    for (int a = 0; a < D; ++a) {
+      const Floats offset = load(streams[3 + a] + i);
+      const Floats position = hn::MulAdd(load(streams[a] + i), reach[a], a == 0 ? hn::Abs(offset) : offset);
+      const Floats whole = hn::Floor(position);
+      offsets[a] = hn::Min(position - whole, all(1 - 0x1p-24F));
+      if (a == 0) offsets[a] = hn::CopySignToAbs(offsets[a], offset);
+      const Floats shift = whole * counts[a];
+      direction = hn::MulAdd(shift, all(std::array{1.0F, 3.0F, 9.0F}[a]), direction);
+      length2 = hn::MulAdd(shift, shift, length2);
+    }
+    const Mask near = length2 < all(3.5F);
+    if (HWY_UNLIKELY(!hn::AllFalse(df, hn::AndNot(near, present)))) {
+      direction = hn::IfThenElse(near, direction, all(float{Departures::far}));
+      for (int a = 0; a < D; ++a) offsets[a] = hn::IfThenElse(near, offsets[a], load(streams[3 + a] + i));
+    }
+    for (int a = 0; a < D; ++a) store(offsets[a], streams[3 + a] + i);
+    hn::StoreU(hn::ConvertTo(di, direction), di, directions + i);
+    const Packer leaving(hn::AndNot(direction == stays, present));
+    hn::StoreU(hn::BitCast(di, leaving.pack(hn::BitCast(df, index))), di, leavers + count);
+    count += leaving.count();
+  }
+  departures.count = count;
+}
+
+void find_any(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
+              Departures& departures) {
+  std::array{find_in<1>, find_in<2>, find_in<3>}[particles.dimensions() - 1](particles, cells_per_speed, open,
+                                                                             departures);
+}
+
+HWY_FLATTEN void pack_stayers(Particles& particles, const std::int32_t* directions) {
+  with_streams(particles.streams(), [&](auto streams) HWY_ATTR {
+    const Streams<float> values(particles);
+    for (std::size_t i = 0, kept = 0, end = particles.size(); i < end; i += lanes) {
+      const Packer staying(
+          hn::RebindMask(df, hn::LoadU(di, directions + i) == hn::Set(di, Departures::stays)));
+#pragma GCC unroll 8
+      for (int s = 0; s < decltype(streams)::value; ++s) staying(load(values[s] + i), values[s] + kept);
+      kept += staying.count();
+    }
+  });
+}
+
+}  // namespace devia::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace devia {
+
+HWY_EXPORT(find_any);
+HWY_EXPORT(pack_stayers);
+
+void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
+                     Departures& departures) {
+  if (const std::size_t size = particles.size() + 2 * Particles::slack; size > departures.leavers.size()) {
+    departures.directions.resize(size);
+    departures.leavers.resize(size);
+  }
+  HWY_DYNAMIC_DISPATCH(find_any)(particles, cells_per_speed, open, departures);
+}
+
+void drop_leavers(Particles& particles, const Departures& departures) {
+  HWY_DYNAMIC_DISPATCH(pack_stayers)(particles, departures.directions.data());
+  particles.resize(particles.size() - departures.count);
+}
+
+}  // namespace devia
+#endif
