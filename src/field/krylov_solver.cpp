@@ -101,6 +101,26 @@ class KrylovSolver final : public PotentialSolver {
     return static_cast<int>(iterations);
   }
 
+  int refine(const Field& density, double share, Field& potential) override {
+    if (!counted_ || !load_charge(density)) return solve(density, potential);
+    double* charge = nullptr;
+    check_petsc(VecGetArray(charge_, &charge));
+    for (int a = 0; a < grid_.dimensions(); ++a) {
+      const MinusSecondDerivative along(grid_, a);
+      for (const Cell& cell : grid_.cells()) charge[cell.local] += along(potential[0] + cell.at) / strength_;
+    }
+    check_petsc(VecRestoreArray(charge_, &charge));
+    const int iterations = aim_for(share);
+    iterate();
+    aim_for(tolerance);
+    const double* u = nullptr;
+    check_petsc(VecGetArrayRead(solution_, &u));
+    for (const Cell& cell : grid_.cells()) potential[0][cell.at] -= strength_ * u[cell.local];
+    check_petsc(VecRestoreArrayRead(solution_, &u));
+    potential.fill_halo();
+    return iterations;
+  }
+
  private:
   static constexpr double tolerance = 1e-9;
   static constexpr PetscInt most_iterations = 1000;
@@ -206,15 +226,22 @@ class KrylovSolver final : public PotentialSolver {
     if (!(lowest > 0.1 * highest)) return;  // so poor a cycle is left to the method that checks itself
     highest *= margin;
     lowest /= margin;
-    const double iterations = std::acosh(1 / tolerance) / std::acosh((highest + lowest) / (highest - lowest));
+    folds_ = std::acosh((highest + lowest) / (highest - lowest));
     check_petsc(KSPSetComputeSingularValues(ksp_, PETSC_FALSE));
     check_petsc(KSPSetType(ksp_, KSPCHEBYSHEV));
     check_petsc(KSPChebyshevSetEigenvalues(ksp_, highest, lowest));
     check_petsc(KSPSetNormType(ksp_, KSP_NORM_NONE));
     check_petsc(KSPSetConvergenceTest(ksp_, KSPConvergedSkip, nullptr, nullptr));
-    check_petsc(
-        KSPSetTolerances(ksp_, tolerance, 0, PETSC_DEFAULT, static_cast<PetscInt>(std::ceil(iterations))));
+    aim_for(tolerance);
     counted_ = true;
+  }
+
+  /// Sets, and returns, as many of Chebyshev's iterations as leave this share of the error.
+  int aim_for(double share) {
+    const int iterations =
+        std::max(1, static_cast<int>(std::ceil(std::acosh(1 / std::min(share, 1.0)) / folds_)));
+    check_petsc(KSPSetTolerances(ksp_, tolerance, 0, PETSC_DEFAULT, iterations));
+    return iterations;
   }
 
   /// Every rank reads the same options, so every rank fails on a bad one.
@@ -269,6 +296,7 @@ class KrylovSolver final : public PotentialSolver {
   double strength_;
   bool direct_ = false;   // the transforms alone solve it
   bool counted_ = false;  // it takes a fixed number of iterations
+  double folds_ = 0;      // by which one of those lowers the error
   Field padded_;
   std::optional<Multigrid> multigrid_;
   std::optional<SlabTransform> slabs_;

@@ -33,6 +33,11 @@ Poisson::Poisson(const Grid& grid, const Config::Field& settings) {
 
 Poisson::~Poisson() = default;
 
+void Poisson::refine(const Field& density, double share, Field& potential) {
+  if (!solver_) return solve(density, potential);
+  iterations_ = solver_->refine(density, share, potential);
+}
+
 void Poisson::solve(const Field& density, Field& potential) {
   if (solver_) {
     iterations_ = solver_->solve(density, potential);

@@ -17,6 +17,10 @@ class PotentialSolver {
 
   /// Returns the number of iterations.
   virtual int solve(const Field& density, Field& potential) = 0;
+  /// As Poisson::refine.
+  virtual int refine(const Field& density, double /*share*/, Field& potential) {
+    return solve(density, potential);
+  }
 };
 
 /// Every rank gathers the whole charge and transforms it, so the bits do not depend on the ranks.

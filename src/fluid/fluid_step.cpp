@@ -9,6 +9,11 @@
 namespace devia {
 namespace {
 
+/// Within a step, φ is found from the last one, and these shares of its change may be missed. That is below
+/// the error of the stages themselves. Energy holds by the solve at the step's end, which is exact.
+constexpr double midpoint_error = 2e-3;
+constexpr double stage_error = 0.06;
+
 /// Calls visit(at) for each owned cell, in loops that the compiler can vectorise.
 template <class Visit>
 void for_each_place(const Grid& grid, Visit visit) {
@@ -51,7 +56,7 @@ void FluidStep::predict(const Field& closure, double time, double dt) {
   add_rate(now_, potential_, time, 1);
   find_closure_rate(closure, now_, stage_, closure_rate_);
   make_stage(dt / 2, dt / 2, midpoint_);
-  solve(midpoint_, midpoint_potential_);
+  refine(midpoint_, potential_, midpoint_error, midpoint_potential_);
 }
 
 double FluidStep::advance(const Field& closure, double time, double dt) {
@@ -65,7 +70,7 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
   add_rate(stage_, stage_potential_, time + dt, 1);
 
   make_stage(dt / 4, dt / 2, stage_);
-  solve(stage_, stage_potential_);
+  refine(stage_, midpoint_potential_, stage_error, stage_potential_);
   add_rate(stage_, stage_potential_, time + dt / 2, 4);
 
   if (held_.temperature) return hold_temperature(dt);
@@ -138,6 +143,12 @@ void FluidStep::set_primitive(const Conserved& conserved, const Cell& cell, Fiel
 void FluidStep::solve(const Field& density, Field& potential) {
   const auto scope = timers_.scope(Phase::field);
   forces_.solve(density, potential);
+}
+
+void FluidStep::refine(const Field& density, const Field& guess, double share, Field& potential) {
+  const auto scope = timers_.scope(Phase::field);
+  potential = guess;
+  forces_.refine(density, share, potential);
 }
 
 void FluidStep::refresh() {

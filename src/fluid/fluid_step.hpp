@@ -24,6 +24,8 @@ class FluidForces {
 
   /// Collective. The potential of a density, with its halo.
   virtual void solve(const Field& density, Field& potential) = 0;
+  /// As FieldModel::refine.
+  virtual void refine(const Field& density, double /*share*/, Field& potential) { solve(density, potential); }
   /// The squared plasma frequency of a unit density.
   virtual double stiffness() const = 0;
   /// As Term::add_fluid_rates.
@@ -64,6 +66,7 @@ class FluidStep {
   double hold_temperature(double dt) const;
   void set_primitive(const Conserved& conserved, const Cell& cell, Field& primitive);
   void solve(const Field& density, Field& potential);
+  void refine(const Field& density, const Field& guess, double share, Field& potential);
   void refresh();
 
   const Grid& grid_;

@@ -94,7 +94,7 @@ void add_shape(const MarkerCell& cell, const Basis& basis, const Modes& modes) {
   for (std::size_t i = 0, end = cell.markers.size(); i < end; i += lanes) {
     const Floats3 c = frame.peculiar(streams.velocity(i));
     const Floats c2 = dot(c, c);
-    const Monomials<K> monomials(c, c2, inverse_kappa, all(1.0F));
+    const Monomials<K> monomials(c, c2, taming(c2, inverse_kappa), all(1.0F));
     Floats value = hn::Zero(df);
 #pragma GCC unroll 5
     for (int j = 0; j < radials; ++j) {

@@ -40,7 +40,7 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
       direction = hn::MulAdd(shift, all(std::array{1.0F, 3.0F, 9.0F}[a]), direction);
       length2 = hn::MulAdd(shift, shift, length2);
     }
-    const Mask near = length2 < all(3.5F);
+    const Mask near = length2 < all(D * square(Departures::reach(D)) + 0.5);
     if (HWY_UNLIKELY(!hn::AllFalse(df, hn::AndNot(near, present)))) {
       direction = hn::IfThenElse(near, direction, all(float{Departures::far}));
       for (int a = 0; a < D; ++a) offsets[a] = hn::IfThenElse(near, offsets[a], load(streams[3 + a] + i));
@@ -73,6 +73,20 @@ HWY_FLATTEN void pack_stayers(Particles& particles, const std::int32_t* directio
   });
 }
 
+HWY_FLATTEN void append_vectors(const float* from, std::size_t pitch, std::size_t count,
+                                Particles& particles) {
+  const std::size_t first = particles.size();
+  particles.resize(first + count);
+  with_streams(particles.streams(), [&](auto streams) HWY_ATTR {
+    const Streams<float> values(particles);
+    for (std::size_t i = 0; i < count; i += lanes) {
+#pragma GCC unroll 8
+      for (int s = 0; s < decltype(streams)::value; ++s)
+        store(load(from + s * pitch + i), values[s] + first + i);
+    }
+  });
+}
+
 }  // namespace devia::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -81,6 +95,7 @@ namespace devia {
 
 HWY_EXPORT(find_any);
 HWY_EXPORT(pack_stayers);
+HWY_EXPORT(append_vectors);
 
 void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
                      Departures& departures) {
@@ -89,6 +104,10 @@ void find_departures(Particles& particles, const Vec3& cells_per_speed, const st
     departures.leavers.resize(size);
   }
   HWY_DYNAMIC_DISPATCH(find_any)(particles, cells_per_speed, open, departures);
+}
+
+void append_spaced(const float* from, std::size_t pitch, std::size_t count, Particles& particles) {
+  HWY_DYNAMIC_DISPATCH(append_vectors)(from, pitch, count, particles);
 }
 
 void drop_leavers(Particles& particles, const Departures& departures) {

@@ -4,7 +4,8 @@
 #include <type_traits>
 #include <vector>
 
-#include "devia/particles/push.hpp"
+#include "devia/core/vec3.hpp"
+#include "devia/particles/particles.hpp"
 
 // The kernels of migration.
 namespace devia {
@@ -18,13 +19,10 @@ void with_streams(int streams, Visit&& visit) {
   visit(std::integral_constant<int, S>{});
 }
 
-/// As `drift`, in one dimension. Only those that go more than two cells are fliers.
-std::size_t drift_on_line(Particles& particles, std::size_t first, std::size_t kept, double cells_per_speed,
-                          bool open, Leavers& leavers);
-
 /// Which of a cell's particles a drift takes out of it.
 struct Departures {
-  /// A direction is Σ 3^a (shift_a + 1) over three axes, or `far`.
+  /// A direction is `stays` + Σ 3^a shift_a, or `far` if a shift is beyond this many cells.
+  static constexpr int reach(int dimensions) { return dimensions == 1 ? 3 : 1; }
   static constexpr std::int32_t stays = 13;
   static constexpr std::int32_t far = 27;
 
@@ -37,6 +35,9 @@ struct Departures {
 /// go `far` are not moved. A shift along an axis counts only if it is `open`.
 void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
                      Departures& departures);
+
+/// Appends `count` particles whose streams lie `pitch` apart. May read a vector too far.
+void append_spaced(const float* from, std::size_t pitch, std::size_t count, Particles& particles);
 
 /// Closes the gaps that they leave.
 void drop_leavers(Particles& particles, const Departures& departures);

@@ -3,35 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "particles/departures.hpp"
+
 namespace devia {
 
-namespace {
-
-/// Each cell's value becomes the one that `choose` prefers among its neighbours'. Other ranks' cells have
-/// `foreign`.
-template <class Choose>
-std::vector<std::uint32_t> over_neighbours(const Grid& grid, std::vector<std::uint32_t> values,
-                                           std::uint32_t foreign, Choose choose) {
-  for (int a = 0; a < grid.dimensions(); ++a) {
-    const auto before = values;
-    for (const Cell& cell : grid.cells()) {
-      for (const int shift : {-1, 1}) {
-        Index3 next = cell.index;
-        next[a] += shift;
-        if (!grid.owns(next)) next[a] = image_of(next[a], grid.box().cells[a], grid.box().boundary[a]).cell;
-        values[cell.local] = choose(values[cell.local], grid.owns(next) ? before[grid.local(next)] : foreign);
-      }
-    }
-  }
-  return values;
-}
-
-}  // namespace
-
-Itinerary::Itinerary(const Grid& grid, int strip_rows)
-    : brief_wait(3 * grid.extent()[0] * (grid.extent()[2] > 1 ? std::min(strip_rows, grid.extent()[1]) : 1)),
-      box_(grid.box()),
-      strip_rows_(strip_rows) {
+Itinerary::Itinerary(const Grid& grid, int strip_rows) : box_(grid.box()), strip_rows_(strip_rows) {
   const auto cells = grid.cells();
   const auto count = static_cast<std::uint32_t>(cells.size());
   order.resize(count);
@@ -41,20 +17,21 @@ Itinerary::Itinerary(const Grid& grid, int strip_rows)
                            [&](std::uint32_t local) { return cells[local].index[1] / strip_rows; });
   for (std::uint32_t turn = 0; turn < count; ++turn) turns[order[turn]] = turn;
 
-  const auto first = over_neighbours(grid, turns, count, std::ranges::min);
-  const auto last = over_neighbours(grid, turns, count, std::ranges::max);
-  auto local_last = last;
-  std::ranges::replace(local_last, count, 0U);
-  const auto horizons = over_neighbours(grid, local_last, 0, std::ranges::max);
-  stops.reserve(count);
-  for (std::uint32_t local = 0; local < count; ++local) {
-    const bool brief = last[local] - first[local] <= brief_wait;
-    stops.push_back({last[local], horizons[local],
-                     last[local] == count ? for_post
-                     : brief              ? briefly
-                                          : long_while});
+  complete = turns;
+  const int reach = Departures::reach(grid.dimensions());
+  for (int a = 0; a < grid.dimensions(); ++a) {  // the neighbourhoods grow axis by axis
+    const auto before = complete;
+    for (const Cell& cell : cells) {
+      for (int shift = -reach; shift <= reach; ++shift) {
+        Index3 next = cell.index;
+        next[a] += shift;
+        if (!grid.owns(next)) next[a] = image_of(next[a], box_.cells[a], box_.boundary[a]).cell;
+        complete[cell.local] =
+            std::max(complete[cell.local], grid.owns(next) ? before[grid.local(next)] : count);
+      }
+    }
   }
-  std::ranges::stable_sort(completions, {}, [&](std::uint32_t local) { return last[local]; });
+  std::ranges::stable_sort(completions, {}, [&](std::uint32_t local) { return complete[local]; });
 }
 
 }  // namespace devia

@@ -12,15 +12,6 @@ namespace devia {
 /// order does not depend on the ranks, and most of a cell's neighbours follow it while it is still in cache.
 class Itinerary {
  public:
-  /// How long a cell's arrivals wait for the last of them.
-  enum Wait : std::uint8_t { briefly, long_while, for_post, waits };
-
-  struct Stop {
-    std::uint32_t complete;  ///< the turn of its last neighbour; that of no cell if it waits for the post
-    std::uint32_t horizon;   ///< by this turn all its neighbours that do not wait for the post are complete
-    Wait wait;
-  };
-
   Itinerary(const Grid& grid, int strip_rows);
 
   /// Ascends along the order, over the whole box.
@@ -30,14 +21,14 @@ class Itinerary {
   /// Beyond that of every cell.
   Count last_place() const { return (box_.cells[1] / strip_rows_ + 1) * box_.cell_count(); }
 
-  /// The most turns that a brief wait takes.
-  std::uint32_t brief_wait;
+  /// Whether a cell has a neighbour on another rank, and so must wait for the post.
+  bool borders(std::size_t local) const { return complete[local] == order.size(); }
 
-  /// All are Cell::local, or by it.
+  // All hold Cell::local, or go by it.
   std::vector<std::uint32_t> order;
   std::vector<std::uint32_t> turns;
-  std::vector<Stop> stops;
-  std::vector<std::uint32_t> completions;  ///< in the order of Stop::complete
+  std::vector<std::uint32_t> complete;     ///< the turn of the last neighbour
+  std::vector<std::uint32_t> completions;  ///< in that order
 
  private:
   Box box_;

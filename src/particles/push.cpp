@@ -86,8 +86,7 @@ HWY_NOINLINE void note_fliers(Mask flying, const std::array<Floats, S>& values,
   }
 }
 
-/// Those that go more than R cells are fliers.
-template <int D, int S, int R = 1>
+template <int D, int S>
 std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, const Vec3& cells_per_speed,
                      const std::array<bool, 3>& open, Leavers& leavers) {
   const Streams<float> streams(particles);
@@ -115,7 +114,7 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
       values[3 + a] = hn::CopySign(hn::Min(position - whole, all(1 - 0x1p-24F)), values[3 + a]);
       shift[a] = whole * counts[a];
       direction = hn::MulAdd(direction, all(3.0F), shift[a] + all(1.0F));
-      near = hn::And(near, hn::Abs(shift[a]) < all(R + 0.5F));
+      near = hn::And(near, hn::Abs(shift[a]) < all(1.5F));
       stays = hn::And(stays, shift[a] == hn::Zero(df));
     }
     const Mask flying = hn::AndNot(near, before(end, i));
@@ -132,7 +131,7 @@ std::size_t drift_in(Particles& particles, std::size_t first, std::size_t kept, 
     kept += staying.count();
     left += leaving.count();
   }
-  store(all(-HUGE_VALF), &leavers.direction[left]);  // no direction
+  store(all(-1.0F), &leavers.direction[left]);  // no direction
   leavers.count = left;
   return kept;
 }
@@ -165,13 +164,6 @@ std::size_t drift_any(Particles& particles, std::size_t first, std::size_t kept,
       particles, first, kept, cells_per_speed, open, leavers);
 }
 
-std::size_t drift_line(Particles& particles, std::size_t first, std::size_t kept, double cells_per_speed,
-                       bool open, Leavers& leavers) {
-  return (particles.are_markers() ? drift_in<1, 6, 2> : drift_in<1, 4, 2>)(particles, first, kept,
-                                                                           {cells_per_speed, 0, 0},
-                                                                           {open, false, false}, leavers);
-}
-
 std::uint32_t find_directions(const Leavers& leavers) {
   Bits taken = hn::Zero(du);
   for (std::size_t i = 0; i < leavers.count; i += lanes) {
@@ -197,30 +189,13 @@ std::size_t count_direction(const Leavers& leavers, int direction) {
 }
 
 void pack_direction(const Leavers& leavers, int direction, int streams, float* to) {
-  // A store runs on into the next stream, so they are gathered apart first.
-  std::array<std::array<float, Leavers::pitch>, Particles::most_streams> apart;
-  std::size_t count = 0;
-  with_streams(streams, [&](auto known) HWY_ATTR {
-    std::size_t packed = 0;
-    for (std::size_t i = 0, end = leavers.count; i < end; i += lanes) {
+  const std::size_t end = leavers.count;
+  for (int s = 0; s < streams; ++s) {
+    for (std::size_t i = 0; i < end; i += lanes) {
       const Packer packer(towards(leavers, i, direction));
-#pragma GCC unroll 8
-      for (int s = 0; s < decltype(known)::value; ++s)
-        packer(load(&leavers.streams[s][i]), &apart[s][packed]);
-      packed += packer.count();
+      packer(load(&leavers.streams[s][i]), to);
+      to += packer.count();
     }
-    count = packed;
-  });
-  for (int s = 0; s < streams; ++s) std::copy_n(apart[s].data(), count, to + s * count);
-}
-
-void copy_streams(const float* from, std::size_t count, Particles& particles) {
-  const std::size_t end = particles.size();
-  particles.resize(end + count);
-  const Streams<float> streams(particles);
-  const int stream_count = particles.streams();
-  for (std::size_t i = 0; i < count; i += lanes) {
-    for (int s = 0; s < stream_count; ++s) store(load(from + s * count + i), streams[s] + end + i);
   }
 }
 
@@ -233,11 +208,9 @@ namespace devia {
 HWY_EXPORT(kick_any);
 HWY_EXPORT(sums_any);
 HWY_EXPORT(drift_any);
-HWY_EXPORT(drift_line);
 HWY_EXPORT(find_directions);
 HWY_EXPORT(count_direction);
 HWY_EXPORT(pack_direction);
-HWY_EXPORT(copy_streams);
 
 void kick(Particles& particles, const Impulse& impulse) {
   if (!particles.empty()) HWY_DYNAMIC_DISPATCH(kick_any)(particles, impulse);
@@ -252,11 +225,6 @@ std::size_t drift(Particles& particles, std::size_t first, std::size_t kept, con
   return HWY_DYNAMIC_DISPATCH(drift_any)(particles, first, kept, cells_per_speed, open, leavers);
 }
 
-std::size_t drift_on_line(Particles& particles, std::size_t first, std::size_t kept, double cells_per_speed,
-                          bool open, Leavers& leavers) {
-  return HWY_DYNAMIC_DISPATCH(drift_line)(particles, first, kept, cells_per_speed, open, leavers);
-}
-
 std::uint32_t directions_of(const Leavers& leavers) { return HWY_DYNAMIC_DISPATCH(find_directions)(leavers); }
 
 std::size_t count_towards(const Leavers& leavers, int direction) {
@@ -268,7 +236,7 @@ void pack_towards(const Leavers& leavers, int direction, int streams, float* to)
 }
 
 void append_streams(const float* from, std::size_t count, Particles& particles) {
-  HWY_DYNAMIC_DISPATCH(copy_streams)(from, count, particles);
+  append_spaced(from, count, count, particles);
 }
 
 }  // namespace devia

@@ -12,6 +12,8 @@ class FieldModel : public Term {
 
   /// Collective. Fills `potential`, with its halo, from component 0 of `density`.
   virtual void solve(const Field& density, Field& potential) = 0;
+  /// Collective. The same from a guess with its halo, of whose error this `share` may remain.
+  virtual void refine(const Field& density, double /*share*/, Field& potential) { solve(density, potential); }
 
   /// Its sum over the cells, times their volume, is the field's energy.
   virtual double energy_density(const Field& potential, std::ptrdiff_t at) const = 0;

@@ -34,6 +34,9 @@ class Physics final : public FluidForces {
   // What Term declares, over all the terms.
   Held held() const override { return held_; }
   void solve(const Field& density, Field& potential) override { field_->solve(density, potential); }
+  void refine(const Field& density, double share, Field& potential) override {
+    field_->refine(density, share, potential);
+  }
   double stiffness() const override { return square(field_->plasma_frequency(1)); }
   double add_fluid_rates(const Field& primitive, double time, double weight, Field& rates) override;
   void add_impulse(const Cell& cell, double time, double duration, Impulse& impulse);

@@ -10,9 +10,18 @@ PoissonField::PoissonField(const Grid& grid, const Config::Field& settings, std:
 
 void PoissonField::solve(const Field& density, Field& potential) {
   if (!solver_) solver_.emplace(grid_, settings_);
-  if (!charge_) return solver_->solve(density, potential);
+  solver_->solve(charge_of(density), potential);
+}
+
+void PoissonField::refine(const Field& density, double share, Field& potential) {
+  if (!solver_) return solve(density, potential);
+  solver_->refine(charge_of(density), share, potential);
+}
+
+const Field& PoissonField::charge_of(const Field& density) {
+  if (!charge_) return density;
   for (const Cell& cell : grid_.cells()) (*charge_)[0][cell.at] = density[0][cell.at] - ions_[cell.local];
-  solver_->solve(*charge_, potential);
+  return *charge_;
 }
 
 /// The integral of −φ ∇²φ is that of E². With the solver's own Laplacian, the total energy holds exactly.

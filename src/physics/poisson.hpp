@@ -15,11 +15,14 @@ class PoissonField final : public FieldModel {
   PoissonField(const Grid& grid, const Config::Field& settings, std::vector<double> ions = {});
 
   void solve(const Field& density, Field& potential) override;
+  void refine(const Field& density, double share, Field& potential) override;
   double energy_density(const Field& potential, std::ptrdiff_t at) const override;
   double plasma_frequency(double density) const override;
   void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
 
  private:
+  const Field& charge_of(const Field& density);
+
   const Grid& grid_;
   const Config::Field& settings_;
   std::vector<double> ions_;

@@ -104,7 +104,7 @@ void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double d
   };
 
   kick_all();
-  prefetch_third(state_.particles, cell.local, 0);
+  prefetch_third(state_.particles, cell.local + 1, 0);
   const CollisionTerm::Job job = job_for(now, cell, dt);
   const LowMoments handed = handed_to_fluid(cell, job.maxwellian, dt);
   if (const auto outcome = switch_.advance(now, cell, job, handed, dt, particles)) {
@@ -113,7 +113,7 @@ void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double d
   } else {
     advance_kinetic(now, cell, job, handed, dt, laps);
   }
-  prefetch_third(state_.particles, cell.local, 2);
+  prefetch_third(state_.particles, cell.local + 1, 2);
   kick_all();
 }
 
@@ -143,7 +143,7 @@ void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, Colli
   CollisionTerm::Outcome outcome;
   collisions.collide_signed(state_.particles[cell.local], state_.coarse[cell.local], job, dt, random, laps,
                             outcome);
-  prefetch_third(state_.particles, cell.local, 1);
+  prefetch_third(state_.particles, cell.local + 1, 1);
   write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
   if (arrives_) write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
   ohm_.note(cell, dt, outcome.friction);

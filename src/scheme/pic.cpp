@@ -52,15 +52,15 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
   for (const std::uint32_t local : migration_.order()) {
     const Cell& cell = grid_.cells()[local];
     laps.next_turn();
-    prefetch_third(state_.particles, cell.local, 0);
+    prefetch_third(state_.particles, cell.local + 1, 0);
     Particles& particles = state_.particles[cell.local];
     Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
     events.supplied_energy += add_outside_impulse(physics_, state_, cell, stride.dt, half_kick);
     kick(particles, half_kick);
     laps.finished(Phase::push);
-    prefetch_third(state_.particles, cell.local, 1);
+    prefetch_third(state_.particles, cell.local + 1, 1);
     collide(cell, stride.dt, events);
-    prefetch_third(state_.particles, cell.local, 2);
+    prefetch_third(state_.particles, cell.local + 1, 2);
     laps.finished(Phase::collisions);
     kick(particles, half_kick);
     laps.finished(Phase::push);

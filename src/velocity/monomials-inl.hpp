@@ -12,6 +12,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
+HWY_INLINE Floats taming(Floats c2, Floats inverse_kappa) {
+  return all(1.0F) / hn::MulAdd(c2, inverse_kappa, all(1.0F));
+}
+
 /// The monomials of shapes[K] at one vector of velocities: each is a harmonic times a radial factor.
 template <std::size_t K>
 struct Monomials {
@@ -19,8 +23,8 @@ struct Monomials {
   static constexpr int radials = shapes[K].radial;
   static constexpr int harmonics = shapes[K].harmonics();
 
-  HWY_INLINE Monomials(const Floats3& c, Floats c2, Floats inverse_kappa, Floats factor) {
-    const Floats y = all(1.0F) / hn::MulAdd(c2, inverse_kappa, all(1.0F));
+  /// `y` is the `taming`, which is slow to come, and so best found in a loop before.
+  HWY_INLINE Monomials(const Floats3& c, Floats c2, Floats y, Floats factor) {
     radial[0] = factor;
     radial[1] = factor * c2;
 #pragma GCC unroll 4

@@ -35,14 +35,18 @@ HWY_FLATTEN void sum_shape(const Basis& basis, const Particles& particles, const
   using Block = Monomials<K>;
   constexpr int size = shapes[K].size();
   constexpr int tile = Block::harmonics % 2 == 0 ? 2 : 3;
-  constexpr std::size_t block_vectors =
-      16384 / sizeof(Block) < 32 ? 16384 / sizeof(Block) : 32;  // stays in L1
+  constexpr std::size_t block_vectors = HWY_MIN(32, HWY_MAX(4, 12288 / sizeof(Block)));  // stays in L1
   constexpr std::size_t batch = 8192;  // float32 sums stay accurate over this many particles
   const Streams<const float> streams(particles);
   const Frame frame(maxwellian);
   const Floats inverse_kappa = all(1 / basis.kappa());
   const Floats limit = all(cut * cut);
   alignas(Block) std::array<std::byte, block_vectors * sizeof(Block)> storage;
+  struct Start {
+    Floats3 c;
+    Floats c2, y, sign;
+  };
+  std::array<Start, block_vectors> starts;
   std::fill_n(totals.begin(), size, 0.0);
   for (std::size_t i = 0; i < particles.size();) {
     const std::size_t end = HWY_MIN(i + batch, particles.size());
@@ -55,10 +59,15 @@ HWY_FLATTEN void sum_shape(const Basis& basis, const Particles& particles, const
       for_each_vector(i, last, [&](std::size_t at, auto only) HWY_ATTR {
         const Floats3 c = frame.peculiar(streams.velocity(at), only);
         const Floats c2 = dot(c, c);
-        new (block + vectors++)
-            Block(c, c2, inverse_kappa, only(hn::IfThenElseZero(c2 < limit, streams.sign(at))));
+        Start& start = starts[vectors++];
+        for (int a = 0; a < 3; ++a) start.c[a] = c[a];
+        start.c2 = c2;
+        start.y = taming(c2, inverse_kappa);
+        start.sign = only(hn::IfThenElseZero(c2 < limit, streams.sign(at)));
       });
       i = last;
+      for (std::size_t v = 0; v < vectors; ++v)
+        new (block + v) Block(starts[v].c, starts[v].c2, starts[v].y, starts[v].sign);
       for (int h = 0; h < Block::harmonics; h += tile) accumulate<tile>(block, vectors, h, sums.data());
     }
     add_sums(sums, totals.data());

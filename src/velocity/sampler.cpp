@@ -42,9 +42,9 @@ HWY_INLINE Floats fraction(Floats x) { return x - hn::Floor(x); }
 using Parts = std::array<Floats, 2>;
 
 template <std::size_t K>
-HWY_INLINE Parts evaluate(const SamplerJob& job, const Floats3& c, Floats c2) {
+HWY_INLINE Parts evaluate(const SamplerJob& job, const Floats3& c, Floats c2, Floats y) {
   constexpr int radials = shapes[K].radial;
-  const Monomials<K> monomials(c, c2, all(job.inverse_kappa), all(1.0F));
+  const Monomials<K> monomials(c, c2, y, all(1.0F));
   std::array<std::array<Floats, radials>, 2> sums;
 #pragma GCC unroll 5
   for (int j = 0; j < radials; ++j) {
@@ -86,8 +86,9 @@ struct Weighed {
 
 /// The opposites start at `half`, which is `count` rounded up to whole vectors.
 template <std::size_t K>
-HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, const Frame& frame,
-                        int dimensions, std::size_t done, std::size_t count, std::size_t half, Weighed& out) {
+HWY_NOINLINE HWY_FLATTEN void weigh(const Sampler::Proposals& table, const SamplerJob& job,
+                                    const Frame& frame, int dimensions, std::size_t done, std::size_t count,
+                                    std::size_t half, Weighed& out) {
   constexpr float middle = Sampler::Proposals::size / 2.0F;
   const Floats per_stratum = all(middle / static_cast<float>(job.count));
   // The look-ups are slow to come, so they have a loop of their own. It leaves c and the ratio in `out`.
@@ -108,10 +109,19 @@ HWY_NOINLINE void weigh(const Sampler::Proposals& table, const SamplerJob& job, 
     for (int a = 0; a < dimensions; ++a)
       store(fraction(load(&table.offset[a][p]) + all(job.shift[a])), &out.streams[3 + a][i]);
   }
+  const auto velocity = [&](std::size_t i) HWY_ATTR {
+    return Floats3{load(&out.streams[0][i]), load(&out.streams[1][i]), load(&out.streams[2][i])};
+  };
+  std::array<Floats, block_pairs / lanes> squares;
+  std::array<Floats, block_pairs / lanes> tamings;
   for (std::size_t i = 0; i < count; i += lanes) {
-    const Floats3 c{load(&out.streams[0][i]), load(&out.streams[1][i]), load(&out.streams[2][i])};
-    const Floats c2 = dot(c, c);
-    Parts parts = evaluate<K>(job, c, c2);
+    squares[i / lanes] = dot(velocity(i), velocity(i));
+    tamings[i / lanes] = taming(squares[i / lanes], all(job.inverse_kappa));
+  }
+  for (std::size_t i = 0; i < count; i += lanes) {
+    const Floats3 c = velocity(i);
+    const Floats c2 = squares[i / lanes];
+    Parts parts = evaluate<K>(job, c, c2, tamings[i / lanes]);
     for (int a = 0; a < dimensions; ++a) {
       const Floats offset = load(&out.streams[3 + a][i]);
       add_slope(job.slopes[a], c, c2, offset - all(0.5F), parts);

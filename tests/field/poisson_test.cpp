@@ -133,6 +133,29 @@ TEST(ParallelPoisson, EveryMethodSolvesTheEquationOnRandomBoxes) {
   }
 }
 
+TEST(ParallelPoisson, RefiningLeavesItsShareOfAGuessesErrorInFewIterations) {
+  const Grid grid({3, {24, 20, 18}, {3, 2, 2}, {periodic, wall, periodic}}, MPI_COMM_WORLD);
+  const Field density = filled(grid, noise);
+  Field exact(grid, {even});
+  Poisson(grid, {3, FieldSolver::fft}).solve(density, exact);
+  Poisson poisson(grid, {3, FieldSolver::multigrid});
+  for (const auto& [share, iterations] : {std::pair{0.06, 2}, {2e-3, 4}}) {
+    Field potential(grid, {even});
+    poisson.solve(filled(grid, [](const Index3& cell) { return 0.9 * noise(cell); }), potential);
+    const auto miss = [&] {  // of the field, as φ is free by a constant
+      const auto error = [&](const Index3& cell) {
+        const std::ptrdiff_t at = grid.cells()[grid.local(cell)].at;
+        return potential[0][at + 1] - potential[0][at] - (exact[0][at + 1] - exact[0][at]);
+      };
+      return distance(filled(grid, error), zero);
+    };
+    const double before = miss();
+    poisson.refine(density, share, potential);
+    EXPECT_LT(miss(), share * before);
+    EXPECT_LE(poisson.iterations(), iterations + 1);
+  }
+}
+
 TEST(ParallelPoisson, AWaveOfOnePartIn1e8ComesOutOnSmallLargeAndLongGrids) {
   const std::vector<Box> boxes{{1, {61, 1, 1}, {4 * pi, 1, 1}},
                                {3, {37, 31, 29}, {3, 2, 4}, {periodic, wall, periodic}},

@@ -89,6 +89,25 @@ TEST(ParallelMigration, EachParticleArrivesAndInTheOrderOfOneRank) {
   });
 }
 
+TEST(ParallelMigration, EachCellIsVisitedOnceItIsComplete) {
+  std::mt19937 random(test_seed(5));
+  for (int trial = 0; trial < 10; ++trial) {
+    const Box box = random_box(random, 19);
+    const Grid grid(box, MPI_COMM_WORLD, random_ownership(box, random));
+    std::array both{scattered(grid, 20), scattered(grid, 5)};
+    Migration migration(grid, {both.data(), &both[1]}, Migration::Order::in_strips);
+    std::vector<std::size_t> seen(grid.cells().size(), SIZE_MAX);
+    const auto count = [&](const Cell& cell) {
+      return both[0][cell.local].size() + 1000 * both[1][cell.local].size();
+    };
+    const Migration::Visit visit = [&](const Cell& cell) { seen[cell.local] = count(cell); };
+    for (const std::uint32_t local : migration.order()) migration.drift(grid.cells()[local], 0.02, visit);
+    migration.send();
+    migration.deliver(visit);
+    for (const Cell& cell : grid.cells()) EXPECT_EQ(seen[cell.local], count(cell)) << trial;
+  }
+}
+
 TEST(ParallelMigration, AllParticlesOfOneRankFillManyMessages) {
   constexpr std::size_t count = 100000;
   Box box;

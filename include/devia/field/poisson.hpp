@@ -36,6 +36,10 @@ class Poisson {
   /// The result does not depend on what `potential` held. A density that is not finite does not throw.
   void solve(const Field& density, Field& potential);
 
+  /// Collective. The same, where `potential` holds a guess with its halo, and about this `share` of its error
+  /// may remain. Only multigrid gains from that.
+  void refine(const Field& density, double share, Field& potential);
+
   /// Krylov iterations of the last solve.
   int iterations() const { return iterations_; }
 

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/prefetch.hpp"
+#include "devia/particles/particles.hpp"
+#include "particles/visitors.hpp"
+
+namespace devia {
+
+/// Where the arrivals of each cell and species go. Until a cell has drifted they wait in a bag. It is then
+/// `open`ed, and they go straight to the end of its streams, until it is closed. A key is Cell::local times
+/// the number of species, plus the species.
+class Inboxes {
+ public:
+  /// The end of some streams.
+  struct Inbox {
+    float* next = nullptr;
+    std::uint32_t pitch = 0;
+    std::uint32_t room = 0;
+    std::uint32_t bag = 0;  ///< its number; 0 is none
+    bool is_open = false;
+    bool notes_turns =
+        false;  ///< of the sources, in a further stream, so that visitors can line up among them
+  };
+
+  /// The species must outlive it.
+  Inboxes(const std::vector<Species*>& species, const Itinerary& itinerary);
+
+  std::size_t size() const { return inboxes_.size(); }
+  Inbox& operator[](std::size_t key) { return inboxes_[key]; }
+
+  /// Adds a particle whose S values lie `pitch` apart.
+  template <int S>
+  void add(Inbox& inbox, const float* values, std::ptrdiff_t pitch, std::uint32_t turn) {
+    if (inbox.room == 0) [[unlikely]]
+      make_room(inbox);
+    --inbox.room;
+    float* to = inbox.next++;
+    const std::size_t to_pitch = inbox.pitch;
+#pragma GCC unroll 8
+    for (int s = 0; s < S; ++s, to += to_pitch, values += pitch) *to = *values;
+    if (inbox.notes_turns) *to = std::bit_cast<float>(turn);
+  }
+
+  void prefetch_end(std::size_t key, int streams) const {
+    if (key >= inboxes_.size() || inboxes_[key].room == 0) return;
+    for (int s = 0; s < streams; ++s) prefetch(inboxes_[key].next + std::size_t{inboxes_[key].pitch} * s + 3);
+  }
+
+  void open(std::size_t key);
+  /// Afterwards the cell holds all that has arrived.
+  void close(std::size_t key, std::span<const Visitors::Visitor> visitors = {});
+
+ private:
+  Particles& cell_of(std::size_t key) const {
+    return species_.size() == 1 ? (*species_[0])[key]
+                                : (*species_[key % species_.size()])[key / species_.size()];
+  }
+  void make_room(Inbox& inbox);
+  void empty_bag(Inbox& inbox, std::span<const Visitors::Visitor> visitors, Particles& particles);
+
+  const std::vector<Species*>& species_;
+  std::vector<Inbox> inboxes_;
+  std::vector<std::vector<float>> bags_{1};
+  std::vector<std::uint32_t> spare_;  // bags; the last is likeliest to be in cache
+};
+
+}  // namespace devia
