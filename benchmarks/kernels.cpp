@@ -14,6 +14,8 @@
 #include "devia/particles/push.hpp"
 #include "devia/particles/thinning.hpp"
 #include "devia/velocity/sampler.hpp"
+#include "machine/limits.hpp"
+#include "particles/departures.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "../benchmarks/kernels.cpp"
@@ -23,28 +25,6 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
-
-constexpr int chains = 12;  // enough independent ones to fill the pipelines
-
-/// A hundred multiply-adds for each particle, from registers alone.
-void multiply_add(Particles& particles) {
-  std::array<Floats, chains> sums;
-  for (int k = 0; k < chains; ++k) sums[k] = all(particles.velocity(0)[k]);
-  for (std::size_t i = 0; i < 100 * particles.size(); i += lanes * chains) {
-#pragma GCC unroll 12
-    for (int k = 0; k < chains; ++k) sums[k] = hn::MulAdd(sums[k], all(0.5F), all(0.25F));
-  }
-  for (int k = 0; k < chains; ++k) particles.velocity(0)[k] = hn::GetLane(sums[k]);
-}
-
-/// Reads and writes each stream once.
-void touch(Particles& particles) {
-  for (int s = 0; s < particles.streams(); ++s) {
-    float* values = particles.stream(s);
-    for (std::size_t i = 0, end = particles.size(); i < end; i += lanes)
-      store(hn::Abs(load(values + i)), values + i);
-  }
-}
 
 void draw_normals(Particles& particles, Random& random) {
   RandomLanes dice(random);
@@ -63,8 +43,6 @@ HWY_AFTER_NAMESPACE();
 namespace devia {
 namespace {
 
-HWY_EXPORT(multiply_add);
-HWY_EXPORT(touch);
 HWY_EXPORT(draw_normals);
 
 constexpr std::size_t count = 4096;  // a cell of the default size
@@ -95,15 +73,14 @@ void run() {
   const Langevin langevin;
   const Sampler sampler;
   const BinaryCollisions binary{Kernel::fixed_angle, 0.1, 1};
-  const auto leavers = std::make_unique<Leavers>();
+  Departures departures;
   Modes modes{};
   Modes stress{};
   stress[basis.low_index(5)] = 1.3;  // gives about `count` particles
 
   const auto drift_cell = [&](Particles& p) {
-    for (std::size_t first = 0, kept = 0; first < count; first += Leavers::most) {
-      kept = drift(p, first, kept, {0.3, 0, 0}, {true, false, false}, *leavers);
-    }
+    find_departures(p, {0.3, 0, 0}, {true, false, false}, departures);
+    drop_leavers(p, departures);
   };
   const std::vector<std::pair<const char*, std::function<void(Particles&)>>> kernels{
       {"kick",
@@ -128,15 +105,8 @@ void run() {
          HWY_DYNAMIC_DISPATCH(draw_normals)
          (p, random);
        }},
-      {"limit: 100 FMA",
-       [&](Particles& p) {
-         HWY_DYNAMIC_DISPATCH(multiply_add)
-         (p);
-       }},
-      {"limit: cache pass", [&](Particles& p) {
-         HWY_DYNAMIC_DISPATCH(touch)
-         (p);
-       }}};
+      {"limit: 100 FMA", machine::multiply_add},
+      {"limit: cache pass", machine::touch}};
 
   fmt::print("ns a particle in a cell of {}, and the speed-up over scalar code\n{:<22}", count, "");
   for_each_simd_target([](const std::string& name) { fmt::print("{:>17}", name); });

@@ -100,15 +100,21 @@ double load_of(const Share& share, const Ownership& ownership, const Grid& grid,
 /// Collective. The load of the busiest rank under each of several ownerships.
 std::vector<double> peak_loads(const std::vector<Ownership>& trials, const Grid& grid,
                                std::span<const double> cost) {
-  std::vector<double> given(trials.size() * grid.ranks());
-  for (std::size_t t = 0; t < trials.size(); ++t) {
-    for (const Share& share : shares_of(grid.brick(), trials[t])) {
-      given[share.rank * trials.size() + t] = load_of(share, trials[t], grid, cost);
+  std::vector<double> loads;
+  for (const Ownership& trial : trials) {
+    Exchange exchange(grid, trial);
+    std::vector<double> taken(exchange.arriving().size());
+    std::vector<double> given(exchange.leaving().size());
+    for (std::size_t k = 0; k < taken.size(); ++k)
+      exchange.receive(&taken[k], 1, MPI_DOUBLE, exchange.arriving()[k].rank);
+    for (std::size_t k = 0; k < given.size(); ++k) {
+      given[k] = load_of(exchange.leaving()[k], trial, grid, cost);
+      exchange.send(&given[k], 1, MPI_DOUBLE, exchange.leaving()[k].rank);
     }
+    exchange.wait();
+    loads.push_back(std::accumulate(taken.begin(), taken.end(), 0.0));
   }
-  std::vector<double> loads(trials.size());
   const auto count = static_cast<int>(trials.size());
-  check_mpi(MPI_Reduce_scatter_block(given.data(), loads.data(), count, MPI_DOUBLE, MPI_SUM, grid.comm()));
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, loads.data(), count, MPI_DOUBLE, MPI_MAX, grid.comm()));
   return loads;
 }

@@ -7,13 +7,22 @@
 #include "devia/core/parallel.hpp"
 
 namespace devia {
+namespace {
 
-Exchange::Exchange(const Grid& from, const Grid& to) {
+const Ownership& ownership_beside(const Grid& from, const Grid& to) {
   if (from.box() != to.box() || from.ranks() != to.ranks() || from.rank() != to.rank()) {
     throw std::invalid_argument("cells can only move between two grids of the same box and ranks");
   }
-  leaving_ = shares_of(from.brick(), to.ownership());
-  arriving_ = shares_of(to.brick(), from.ownership());
+  return to.ownership();
+}
+
+}  // namespace
+
+Exchange::Exchange(const Grid& from, const Grid& to) : Exchange(from, ownership_beside(from, to)) {}
+
+Exchange::Exchange(const Grid& from, const Ownership& to)
+    : leaving_(shares_of(from.brick(), to)),
+      arriving_(shares_of(brick_of(to, from.rank()), from.ownership())) {
   auto* const dm = reinterpret_cast<PetscObject>(from.dm());
   check_petsc(PetscObjectGetComm(dm, &comm_));
   check_petsc(PetscObjectGetNewTag(dm, &tag_));

@@ -14,6 +14,8 @@ class Exchange {
  public:
   /// Collective.
   Exchange(const Grid& from, const Grid& to);
+  /// Collective. To a grid that need not be made.
+  Exchange(const Grid& from, const Ownership& to);
 
   /// What this rank hands over, and what it gets. Either may hold a share of its own.
   const std::vector<Share>& leaving() const { return leaving_; }
