@@ -51,7 +51,9 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
     hn::StoreU(hn::BitCast(di, leaving.pack(hn::BitCast(df, index))), di, leavers + count);
     count += leaving.count();
   }
+  hn::StoreU(hn::Set(di, Departures::stays), di, directions + particles.size());
   departures.count = count;
+  departures.staying = particles.size() - count;
 }
 
 void find_any(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
@@ -60,17 +62,42 @@ void find_any(Particles& particles, const Vec3& cells_per_speed, const std::arra
                                                                              departures);
 }
 
-HWY_FLATTEN void pack_stayers(Particles& particles, const std::int32_t* directions) {
+HWY_INLINE Mask go(const std::int32_t* directions, std::int32_t direction) {
+  return hn::RebindMask(df, hn::LoadU(di, directions) == hn::Set(di, direction));
+}
+
+/// Packs the particles that go in one direction. `to` may be their own streams.
+HWY_FLATTEN void pack_going(const Particles& particles, const std::int32_t* directions,
+                            std::int32_t direction, StreamsEnd to) {
   with_streams(particles.streams(), [&](auto streams) HWY_ATTR {
-    const Streams<float> values(particles);
-    for (std::size_t i = 0, kept = 0, end = particles.size(); i < end; i += lanes) {
-      const Packer staying(
-          hn::RebindMask(df, hn::LoadU(di, directions + i) == hn::Set(di, Departures::stays)));
+    const Streams<const float> values(particles);
+    const auto [first, pitch] = to;
+    for (std::size_t i = 0, packed = 0, end = particles.size(); i < end; i += lanes) {
+      const Packer going(go(directions + i, direction));
 #pragma GCC unroll 8
-      for (int s = 0; s < decltype(streams)::value; ++s) staying(load(values[s] + i), values[s] + kept);
-      kept += staying.count();
+      for (int s = 0; s < decltype(streams)::value; ++s)
+        going(load(values[s] + i), first + s * pitch + packed);
+      packed += going.count();
     }
   });
+}
+
+std::array<std::size_t, 2> keep_further(std::size_t size, Departures& departures) {
+  const std::int32_t* const directions = departures.directions.data();
+  std::int32_t* const leavers = departures.leavers.data();
+  std::array<std::size_t, 2> sideways{};
+  std::size_t count = 0;
+  auto index = hn::Iota(di, 0);
+  for (std::size_t i = 0; i < size; i += lanes, index += hn::Set(di, lanes)) {
+    sideways[0] += hn::CountTrue(df, go(directions + i, Departures::stays - 1));
+    sideways[1] += hn::CountTrue(df, go(directions + i, Departures::stays + 1));
+    const auto shift = hn::Abs(hn::LoadU(di, directions + i) - hn::Set(di, Departures::stays));
+    const Packer further(hn::RebindMask(df, shift > hn::Set(di, 1)));
+    hn::StoreU(hn::BitCast(di, further.pack(hn::BitCast(df, index))), di, leavers + count);
+    count += further.count();
+  }
+  departures.count = count;
+  return sideways;
 }
 
 HWY_FLATTEN void append_vectors(const float* from, std::size_t pitch, std::size_t count,
@@ -94,7 +121,8 @@ HWY_AFTER_NAMESPACE();
 namespace devia {
 
 HWY_EXPORT(find_any);
-HWY_EXPORT(pack_stayers);
+HWY_EXPORT(pack_going);
+HWY_EXPORT(keep_further);
 HWY_EXPORT(append_vectors);
 
 void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
@@ -110,9 +138,19 @@ void append_spaced(const float* from, std::size_t pitch, std::size_t count, Part
   HWY_DYNAMIC_DISPATCH(append_vectors)(from, pitch, count, particles);
 }
 
+std::array<std::size_t, 2> set_sideways_apart(const Particles& particles, Departures& departures) {
+  return HWY_DYNAMIC_DISPATCH(keep_further)(particles.size(), departures);
+}
+
+void copy_going(const Particles& particles, const Departures& departures, std::int32_t direction,
+                StreamsEnd to) {
+  HWY_DYNAMIC_DISPATCH(pack_going)(particles, departures.directions.data(), direction, to);
+}
+
 void drop_leavers(Particles& particles, const Departures& departures) {
-  HWY_DYNAMIC_DISPATCH(pack_stayers)(particles, departures.directions.data());
-  particles.resize(particles.size() - departures.count);
+  copy_going(particles, departures, Departures::stays,
+             {particles.stream(0), static_cast<std::size_t>(particles.stream(1) - particles.stream(0))});
+  particles.resize(departures.staying);
 }
 
 }  // namespace devia

@@ -29,12 +29,26 @@ struct Departures {
   std::vector<std::int32_t> directions;  ///< of all
   std::vector<std::int32_t> leavers;     ///< the first `count` are indices, ascending
   std::size_t count = 0;
+  std::size_t staying = 0;
 };
 
 /// Moves the particles by `cells_per_speed` times their velocity, to offsets in their new cells. Those that
 /// go `far` are not moved. A shift along an axis counts only if it is `open`.
 void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
                      Departures& departures);
+
+/// On a line, where most go to the next cell on either side. Takes those out of `leavers`, and counts those
+/// that go down and up.
+std::array<std::size_t, 2> set_sideways_apart(const Particles& particles, Departures& departures);
+
+/// The end of some streams.
+struct StreamsEnd {
+  float* first;
+  std::size_t pitch;
+};
+/// May write a vector too far.
+void copy_going(const Particles& particles, const Departures& departures, std::int32_t direction,
+                StreamsEnd to);
 
 /// Appends `count` particles whose streams lie `pitch` apart. May read a vector too far.
 void append_spaced(const float* from, std::size_t pitch, std::size_t count, Particles& particles);

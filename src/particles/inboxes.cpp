@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "particles/departures.hpp"
-
 namespace devia {
 namespace {
 
@@ -22,12 +20,12 @@ Inboxes::Inboxes(const std::vector<Species*>& species, const Itinerary& itinerar
     inboxes_.insert(inboxes_.end(), species.size(), {.notes_turns = itinerary.borders(local)});
 }
 
-void Inboxes::make_room(Inbox& inbox) {
+void Inboxes::make_room(Inbox& inbox, std::size_t more) {
   Particles& particles = cell_of(&inbox - inboxes_.data());
   if (inbox.is_open) {
-    particles.resize(particles.capacity());
+    particles.resize(particles.capacity() - inbox.room);
     const std::size_t size = particles.size();
-    particles.reserve(size + size / 32 + 1);
+    particles.reserve(size + size / 32 + more);
     return point_at_end(particles, inbox);
   }
   const std::size_t streams = particles.streams() + 1;
@@ -41,8 +39,8 @@ void Inboxes::make_room(Inbox& inbox) {
     spare_.pop_back();
   }
   std::vector<float>& bag = bags_[inbox.bag];
-  if (bag.size() < (count + 1) * streams + Particles::slack) {
-    const std::size_t pitch = (count + count / 4 + 32) / 16 * 16;
+  if (bag.size() < (count + more) * streams + Particles::slack) {
+    const std::size_t pitch = (count + count / 4 + more + 31) / 16 * 16;
     std::vector<float> larger(pitch * streams + Particles::slack);
     for (std::size_t s = 0; s < streams && count > 0; ++s)
       std::copy_n(&bag[s * inbox.pitch], count, &larger[s * pitch]);

@@ -3,10 +3,12 @@
 #include <bit>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/prefetch.hpp"
 #include "devia/particles/particles.hpp"
+#include "particles/departures.hpp"
 #include "particles/visitors.hpp"
 
 namespace devia {
@@ -37,13 +39,21 @@ class Inboxes {
   template <int S>
   void add(Inbox& inbox, const float* values, std::ptrdiff_t pitch, std::uint32_t turn) {
     if (inbox.room == 0) [[unlikely]]
-      make_room(inbox);
+      make_room(inbox, 1);
     --inbox.room;
     float* to = inbox.next++;
     const std::size_t to_pitch = inbox.pitch;
 #pragma GCC unroll 8
     for (int s = 0; s < S; ++s, to += to_pitch, values += pitch) *to = *values;
     if (inbox.notes_turns) *to = std::bit_cast<float>(turn);
+  }
+
+  /// Room for many at once, with a vector of slack. The inbox must not note turns.
+  StreamsEnd add_many(Inbox& inbox, std::size_t count) {
+    const std::size_t needed = count + (inbox.is_open ? 0 : Particles::slack);
+    if (inbox.room < needed) make_room(inbox, needed);
+    inbox.room -= static_cast<std::uint32_t>(count);
+    return {std::exchange(inbox.next, inbox.next + count), inbox.pitch};
   }
 
   void prefetch_end(std::size_t key, int streams) const {
@@ -60,7 +70,7 @@ class Inboxes {
     return species_.size() == 1 ? (*species_[0])[key]
                                 : (*species_[key % species_.size()])[key / species_.size()];
   }
-  void make_room(Inbox& inbox);
+  void make_room(Inbox& inbox, std::size_t more);
   void empty_bag(Inbox& inbox, std::span<const Visitors::Visitor> visitors, Particles& particles);
 
   const std::vector<Species*>& species_;

@@ -62,6 +62,7 @@ class Migration::Parts {
         prefetch_third(*species_[species], coming, 0);
         find_departures(particles, cells_per_speed, open_, departures_);
         prefetch_third(*species_[species], coming, 1);
+        if (is_wide_open(cell, species)) send_sideways(cell, species);
         with_streams(particles.streams(),
                      [&](auto streams) { send_off<streams()>(cell, species, cells_per_speed); });
         prefetch_inboxes(cell, species);
@@ -114,6 +115,32 @@ class Migration::Parts {
       const bool plain = route.rank == grid.rank() && route.mirrored == 0;
       steps[direction] =
           plain ? static_cast<std::int64_t>((route.local - cell.local) * species_.size()) : unusual;
+    }
+  }
+
+  /// Whether a cell lies on a line, has many leavers, and each direction takes them to another cell of this
+  /// rank.
+  bool is_wide_open(const Cell& cell, std::size_t species) {
+    constexpr std::size_t many = 64;
+    constexpr int reach = Departures::reach(1);
+    if (grid.dimensions() > 1 || departures_.count < many || grid.box().cells[0] <= 2 * reach) return false;
+    const auto steps =
+        std::span(neighbourhoods_[kinds_[cell.local]]).subspan(Departures::stays - reach, 2 * reach + 1);
+    const auto notes_turns = [&](int shift) {
+      return inboxes_[cell.local * species_.size() + species + steps[reach + shift]].notes_turns;
+    };
+    return std::ranges::count(steps, unusual) == 0 && !notes_turns(-1) && !notes_turns(1);
+  }
+
+  void send_sideways(const Cell& cell, std::size_t species) {
+    const Particles& particles = (*species_[species])[cell.local];
+    const auto counts = set_sideways_apart(particles, departures_);
+    for (const int side : {0, 1}) {
+      if (counts[side] == 0) continue;
+      const std::int32_t direction = Departures::stays + 2 * side - 1;
+      const std::size_t key =
+          cell.local * species_.size() + species + neighbourhoods_[kinds_[cell.local]][direction];
+      copy_going(particles, departures_, direction, inboxes_.add_many(inboxes_[key], counts[side]));
     }
   }
 

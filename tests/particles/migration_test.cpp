@@ -58,7 +58,8 @@ TEST(ParallelMigration, EachParticleArrivesAndInTheOrderOfOneRank) {
   std::mt19937 random(test_seed(3));
   on_each_target([&] {
     for (int trial = 0; trial < 15; ++trial) {
-      const Box box = random_box(random, trial % 2 == 0 ? 7 : 19);
+      const Box box =
+          trial == 14 ? Box{1, {40, 1, 1}, {15, 1, 1}} : random_box(random, trial % 2 == 0 ? 7 : 19);
       const std::size_t count = box.dimensions == 1 ? 5000 : 40;
       const double time = trial % 3 == 0 ? -0.1 : 0.15;
       const Grid split(box, MPI_COMM_WORLD, random_ownership(box, random));
