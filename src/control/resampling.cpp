@@ -11,6 +11,10 @@ bool carries_heat(const Situation& now) {
          (now.config.ions.charge || (now.census.peaks.is_uneven() && now.config.initial.size() == 1));
 }
 
+bool is_calm(const Situation& now) {
+  return now.config.initial.size() == 1 && !carries_heat(now) && now.census.peaks.departure < far_departure;
+}
+
 double smoothing_of(const Situation& now, double collisions, double dt) {
   if (!carries_heat(now)) return collisions;
   const double steps = dt / natural_step(now, dt);

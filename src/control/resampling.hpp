@@ -17,6 +17,9 @@ enum class Trigger {
 /// Whether f_d is mostly heat flux, which a fast tail carries: among ions, or in an uneven box.
 bool carries_heat(const Situation& now);
 
+/// Whether nothing can have put a beam, or a foreign tail, into any cell.
+bool is_calm(const Situation& now);
+
 /// What a step of so many collision times adds to a cell's smoothing.
 double smoothing_of(const Situation& now, double collisions, double dt);
 

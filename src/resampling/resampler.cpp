@@ -61,7 +61,7 @@ bool Resampler::resample(Particles& particles, const Job& job, Random& random) {
     for (; job.smoothed && basis != bases_.end(); ++basis) {
       project(particles, *basis, job, random);
       const bool untestable =
-          job.alone && particles.size() < larger_basis_from[0];  // too few to show less than a beam
+          job.calm && particles.size() < larger_basis_from[0];  // too few to show less than a beam
       if (!untestable && !agree(particles, fresh_, job.gain, job.frame)) continue;
       if (adopt(particles, job.gain)) return true;
       break;

@@ -127,7 +127,7 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
                              smoothed,
                              slowly,
                              trigger == Trigger::noisy ? 0 : harmless_mixing(now, dt),
-                             config_.initial.size() == 1 && !carries_heat(now)};
+                             is_calm(now)};
     const bool spares = smoothed && carries_heat(now);
     if (spares) split_tail(particles, m, control::spared_speed, control::half_spared_speed, random, tail_);
     if (!resampler_.resample(particles, job, random)) ++events.blurred_cells;

@@ -173,6 +173,18 @@ TEST_F(Rules, OnlyAWeakWaveThatIsAbsorbedMayLoseItsFineStructure) {
   EXPECT_EQ(harmless_mixing(now(), dt), 0);
 }
 
+TEST_F(Rules, APlasmaIsCalmWithoutBeamsIonsOrALargeDeparture) {
+  EXPECT_TRUE(is_calm(now()));
+  census.peaks.departure = 0.6;
+  EXPECT_FALSE(is_calm(now()));
+  census.peaks.departure = 0;
+  config.ions.charge = Expression("1");
+  EXPECT_FALSE(is_calm(now()));
+  config.ions.charge.reset();
+  config.initial.resize(2);
+  EXPECT_FALSE(is_calm(now()));
+}
+
 TEST_F(Rules, NoiseNeverRaisesTheWeight) {
   for (const Count count : {15000, 40000, 4000000}) {
     hold(count);

@@ -22,7 +22,7 @@ class Resampler {
     bool slowly = false;   ///< but took so long that streaming has filled higher modes meanwhile
     /// If positive, f_d's fine structure is of no consequence, and has streamed this many radians further.
     double mixed = 0;
-    bool alone = false;  ///< nothing can have put a beam or a foreign tail into the cell
+    bool calm = false;  ///< nothing can have put a beam or a foreign tail into the cell
   };
 
   /// `sampler` must outlive it.
