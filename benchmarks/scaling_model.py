@@ -7,8 +7,8 @@ import math
 import sys
 from dataclasses import dataclass
 
-SOLVES, ITERATIONS, GATHERED = 3, 12, 4096
-SOLVE_SECONDS = 0.5e-6  # for a cell
+CYCLES, COLLECTIVES, GATHERED = 18, 7, 4096  # of a step's three solves
+CYCLE_SECONDS = 0.5e-6 / 12  # for a cell
 
 
 @dataclass
@@ -26,16 +26,16 @@ class Traffic:
 
 def traffic(side: int, brick: int, per_cell: float, poisson: bool) -> Traffic:
     """`side` ranks lie along each axis."""
-    total = Traffic(messages=18, size=1.6 * per_cell * 6 * brick**2, collectives=2)
+    total = Traffic(messages=18, size=1.8 * per_cell * 6 * brick**2, collectives=2)
     total.exchange(brick, 6, 6)
     if not poisson:
         return total
-    cells, cycles = side * brick, SOLVES * ITERATIONS
+    cells = side * brick
     while cells == side * brick or cells**3 > GATHERED:
-        total.exchange(cells / side, cycles * (2 if cells % (2 * side) == 0 else 3))
+        total.exchange(cells / side, CYCLES * (2 if cells % (2 * side) == 0 else 3))
         cells -= cells // 2
-    total.size += cycles * 8 * cells**3
-    total.collectives += cycles + 3 * SOLVES
+    total.size += CYCLES * 8 * cells**3
+    total.collectives += CYCLES + COLLECTIVES
     return total
 
 
@@ -45,7 +45,7 @@ def main(latency: float = 2, bandwidth: float = 1, particle: float = 45) -> None
     for poisson, brick, per_cell in (True, 16, 200), (True, 32, 1000), (False, 16, 200):
         for side in 3, 10, 46:
             sent = traffic(side, brick, per_cell, poisson)
-            work = brick**3 * (per_cell * particle * 1e-9 + poisson * SOLVES * SOLVE_SECONDS)
+            work = brick**3 * (per_cell * particle * 1e-9 + poisson * CYCLES * CYCLE_SECONDS)
             hops = sent.messages + 2 * math.log2(side**3) * sent.collectives
             waiting = hops * latency * 1e-6 + sent.size / bandwidth * 1e-9
             print(f"| {'Poisson' if poisson else 'ambipolar'} | {brick}³, {per_cell:,} | {side**3:,} | "

@@ -44,6 +44,7 @@ class Migration::Parts {
       : itinerary(grid, order == Order::in_strips ? strip_rows : grid.box().cells[1]),
         post(grid.comm()),
         grid(grid),
+        is_prompt_(order == Order::in_strips),
         species_(std::move(species)),
         visitors_(grid, itinerary, post),
         inboxes_(species_, itinerary) {
@@ -69,9 +70,9 @@ class Migration::Parts {
         drop_leavers(particles, departures_);
         prefetch_third(*species_[species], coming, 2);
       }
-      inboxes_.open(cell.local * species_.size() + species);
+      if (is_prompt_) inboxes_.open(cell.local * species_.size() + species);
     }
-    close_until(itinerary.turns[cell.local] + 1, complete);
+    if (is_prompt_) close_until(itinerary.turns[cell.local] + 1, complete);
   }
 
   void deliver(const Visit& complete) {
@@ -203,6 +204,7 @@ class Migration::Parts {
     }
   }
 
+  bool is_prompt_;  // else all arrivals wait for `deliver`
   std::vector<Species*> species_;
   Visitors visitors_;
   Inboxes inboxes_;

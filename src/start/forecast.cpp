@@ -26,7 +26,7 @@ double padding_of(const Box& box) {
 double bytes_per_cell(const Config& config) {
   const Box& box = config.grid;
   const Method method = config.run.method;
-  const double numbers = method == Method::pic ? 80 + (1 + box.dimensions) * (1 << box.dimensions)
+  const double numbers = method == Method::pic ? 80 + (1 << box.dimensions)
                          : method == Method::markers
                              ? 110 + (1 + box.dimensions) * std::pow(3, box.dimensions)
                              : 120;

@@ -11,12 +11,12 @@
 namespace devia {
 
 /// Moves particles, reflects them at walls, and takes those that leave a cell to their new one, on any rank.
-/// A round is `drift` for cells in their `order`, `send`, any number of `listen`, and `deliver`. A cell that
-/// has drifted must be left alone until it is complete. Its arrivals line up by the cell that they came from,
-/// in a way that does not depend on the ranks.
+/// A round is `drift` for cells in their `order`, `send`, any number of `listen`, and `deliver`. Arrivals
+/// line up by the cell that they came from, in a way that does not depend on the ranks.
 class Migration {
  public:
-  /// Strips keep a cell's neighbours in cache, in three dimensions.
+  /// By number, all arrivals wait for `deliver`. In strips, which is faster, a cell takes them in as they
+  /// come, while it is in cache; so after its drift it must be left alone until it is complete.
   enum class Order { by_number, in_strips };
   /// Called for each cell once it is complete, while it is in cache; and again if a particle then comes from
   /// afar.
