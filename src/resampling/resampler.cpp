@@ -23,8 +23,8 @@ constexpr std::array<std::size_t, 3> larger_basis_from{400, 1200, 20000};
 constexpr double kappa = 11;
 
 /// Streaming hands f_d on to ever higher orders in c. A basis that just ended would send it back, so the
-/// orders beyond the heat flux's are damped, the more the higher. This needs Burnett's own functions, which
-/// have one.
+/// orders beyond the heat flux's are damped, the more the higher. This needs Burnett's own functions, as
+/// tamed ones have no order.
 void absorb_high_orders(Shape shape, double mixed, Modes& modes) {
   constexpr double damping = 0.032;  // for each radian, and the cube of the order's excess
   for_each_harmonic(shape, [&](int l, int h, auto radial) {
