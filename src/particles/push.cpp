@@ -71,6 +71,7 @@ HWY_FLATTEN std::array<double, 8> sums_in(const Particles& particles) {
   return totals;
 }
 
+// The kernels of Leavers serve programs that were written against release 1.0. Migration uses departures.hpp.
 // D is the number of axes, and S that of streams.
 
 template <int D, int S>

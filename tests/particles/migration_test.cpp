@@ -128,6 +128,27 @@ TEST(ParallelMigration, AllParticlesOfOneRankFillManyMessages) {
   }
 }
 
+TEST(Leavers, ArePackedByDirectionWithTheirNewOffsets) {
+  on_each_target([] {
+    Particles particles(1);
+    for (const float v : {0.25F, 0.75F, -0.75F, 3.25F, 1.25F}) particles.add({v, 0, 0}, {0.5F}, v > 1);
+    const auto leavers = std::make_unique<Leavers>();
+    EXPECT_EQ(drift(particles, 0, 0, {1, 0, 0}, {true, false, false}, *leavers), 1);
+    EXPECT_EQ(particles.offset(0)[0], 0.75F);
+    ASSERT_EQ(leavers->fliers.size(), 1);
+    EXPECT_EQ(leavers->fliers[0].shift[0], 3);
+    EXPECT_EQ(directions_of(*leavers), 0b101);
+    ASSERT_EQ(count_towards(*leavers, 2), 2);
+
+    std::array<float, 8 + Particles::slack> packet{};
+    pack_towards(*leavers, 2, particles.streams(), packet.data());
+    Particles arrived(1);
+    append_streams(packet.data(), 2, arrived);
+    EXPECT_EQ(std::vector(arrived.velocity(0), arrived.velocity(0) + 2), (std::vector{0.75F, 1.25F}));
+    EXPECT_EQ(std::vector(arrived.offset(0), arrived.offset(0) + 2), (std::vector{0.25F, -0.75F}));
+  });
+}
+
 TEST(ParallelWeighting, ConservesMassAndMomentum) {
   std::mt19937 random(test_seed(4));
   for (int trial = 0; trial < 12; ++trial) {

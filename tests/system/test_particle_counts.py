@@ -56,7 +56,7 @@ def test_a_damped_wave_keeps_its_accuracy_through_five_decades(devia):
     assert 0.7 < min(means) and max(means) < 1.3
 
 
-@pytest.mark.parametrize("method, noise", [("hdp", (12, 4.5)), ("auto", (9.6, 3))])
+@pytest.mark.parametrize("method, noise", [("hdp", (10, 3.7)), ("auto", (9.6, 3))])
 def test_a_wave_that_decays_faster_than_collisions_damp_noise_is_followed_down(devia, method, noise):
     run = devia(DECAY, {"run.method": method, "time.end": 20, "particles.per_cell": 4000,
                         "collisions.model": "bgk", "collisions.frequency": 0.5})
