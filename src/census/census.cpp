@@ -31,6 +31,7 @@ void merge(const Census& from, Census& to) {
   to.events.flags |= from.events.flags;
   for (std::size_t k = 0; k < to.events.maxima.size(); ++k) raise(to.events.maxima[k], from.events.maxima[k]);
   to.closure_power += from.closure_power;
+  to.squared_counts += from.squared_counts;
   using P = Peaks;
   for (const auto peak :
        {&P::transport_rate, &P::density, &P::collision_rate, &P::departure, &P::relaxation_rate,
@@ -110,7 +111,9 @@ void note_cell(const Config& config, const Physics& physics, const State& state,
   raise(peaks.relaxation_rate,
         own_rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
   raise(peaks.signed_share, share);
-  raise(peaks.signed_count, static_cast<double>(state.particles[cell.local].size()));
+  const auto count = static_cast<double>(state.particles[cell.local].size());
+  raise(peaks.signed_count, count);
+  census.squared_counts += static_cast<Count>(std::min(square(count), 0x1p40));
   raise(peaks.smoothing, state.smoothing[0][cell.at]);
 }
 

@@ -37,6 +37,7 @@ struct Census {
   /// Σ over the cells of the squared stress and heat flux modes, in particles. Noise alone makes it a few
   /// tens times the count.
   Count closure_power = 0;
+  Count squared_counts = 0;  ///< Σ over the cells, of signed particles
 
   // What the terms make of the peaks.
   StepLimits limits;

@@ -23,6 +23,13 @@ constexpr double step_tolerance = 1e-6;
 /// Fewer particles of `pic` than this can have any temperature, and would set the step for all.
 constexpr double fewest_for_temperature = 20;
 
+/// Three steps share their collisions if the signal crosses at most the first of these in cells along any one
+/// axis, the stress decays by at most the second in e-folds, and they make up at most the third in steps that
+/// the terms call accurate.
+constexpr double span_courant = 1.1;
+constexpr double span_decays = 0.5;
+constexpr double span_steps = 2;
+
 // The sources of f_d
 
 /// The share of f_d's mass, momentum and energy that a natural step pulls back to zero.
@@ -76,6 +83,13 @@ constexpr double noise_floor = 180;
 
 // The fluid switch
 
+/// (Σ n)²/Σ n² cells hold the particles, and this many times as many count as disturbed. A wave then fills
+/// its box, and a Gaussian spot reaches as far as a thirtieth of its largest count.
+constexpr double disturbed_reach = 2;
+/// Noise adds about this many particles to each of them.
+constexpr double bred_count = 90;
+/// So many cells always count as disturbed. A smaller run has little to save.
+constexpr double fewest_disturbed = 512;
 /// A cell is quiet below this share of the fullest cell's count, if noise alone could keep up its own.
 constexpr double quiet_share = 1.0 / 3;
 /// It is in the fluid limit if a step is this many times the life of its heat flux. Its mean free path is

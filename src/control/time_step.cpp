@@ -60,10 +60,10 @@ Stride next_stride(const Clock& clock, double target, double longest) {
     const double as_before = std::round(remaining / clock.dt);
     if (as_before >= 1 && as_before <= extra_steps * steps &&
         std::abs(remaining / clock.dt - as_before) < step_tolerance) {
-      return {clock.dt, as_before == 1};
+      return {clock.dt, as_before == 1, as_before - 1};
     }
   }
-  return {remaining / steps, steps == 1};
+  return {remaining / steps, steps == 1, steps - 1};
 }
 
 }  // namespace devia::control

@@ -17,6 +17,7 @@ void check_step(const Situation& now);
 struct Stride {
   double dt;
   bool arrives;
+  double further = 0;  ///< steps like it that follow before the target
 };
 
 /// The next of the equal steps to `target`. It keeps the last step's length while that fits, since a change

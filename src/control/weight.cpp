@@ -17,9 +17,27 @@ double lightest(const Situation& now) {
 
 }  // namespace
 
+double disturbed_share(const Config& config, double sum, double sum_of_squares) {
+  const auto cells = static_cast<double>(config.grid.cell_count());
+  return sum_of_squares > 0 ? std::min(1.0, disturbed_reach * square(sum) / sum_of_squares / cells) : 1;
+}
+
+double recent_share(const Situation& now, double dt) {
+  const double before = now.clock.disturbed_share;
+  if (now.signed_count() == 0) return before;
+  const double share =
+      disturbed_share(now.config, now.signed_count(), static_cast<double>(now.census.squared_counts));
+  return std::max(share, before + (share - before) * dt / (count_memory * natural_step(now, dt)));
+}
+
 double aimed_count(const Situation& now) {
-  const double count = now.config.particles.per_cell * now.cells();
+  const double per_cell = now.config.particles.per_cell;
+  double count = per_cell * now.cells();
   if (now.config.run.method != Method::hdp) return count;
+  if (now.config.particles.fluid_switch) {
+    count = std::min(count, std::max(per_cell * fewest_disturbed,
+                                     (per_cell + bred_count) * now.clock.disturbed_share * now.cells()));
+  }
   const double absorptions =
       now.collisions.absorption_rate * std::min(longest_step(now), 1 / now.census.peaks.transport_rate);
   return std::isfinite(absorptions) ? count * std::clamp(stiff_absorptions / absorptions, least_aim, 1.0)
@@ -44,7 +62,7 @@ bool held_up_by_noise(const Situation& now) {
          !stands_out(now, faint_signal);
 }
 
-Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
+Reweighing reweigh(const Situation& now, Occasion occasion, double dt, double span) {
   const Clock& clock = now.clock;
   if (now.config.particles.weight) return {1, clock.recent_count};
   const double natural = natural_step(now, dt);
@@ -62,7 +80,7 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
   const bool is_built_up = clock.time > build_up * natural;
   const bool may_split = occasion != Occasion::recovering && (is_built_up || far_below_aim * count < wanted);
 
-  const double most_fading = std::min(largest_gain, 1 + now.collisions.absorption_rate * dt);
+  const double most_fading = std::min(largest_gain, 1 + now.collisions.absorption_rate * span);
 
   double gain = 1;
   if (count > overflow * wanted && !redrawn) {
@@ -70,7 +88,7 @@ Reweighing reweigh(const Situation& now, Occasion occasion, double dt) {
     recent = wanted / gain;
   } else if (may_thin && mean > band * wanted) {
     gain = wanted / mean;
-  } else if (may_split && (most_fading > 1 ? largest_gain : band) * mean < wanted) {
+  } else if (may_split && (now.collisions.absorption_rate > 0 ? largest_gain : band) * mean < wanted) {
     gain = std::max(1.0, std::min({largest_gain, wanted / mean, split_ceiling * wanted / count,
                                    clock.weight / lightest(now)}));
   }

@@ -5,7 +5,13 @@
 // `particles.weight = auto`: the weight follows the size of f_d, so that the count stays near its aim.
 namespace devia::control {
 
-/// The count that the whole box should have.
+/// The share of the cells that a deviation disturbs, given the sums over them of its size and of the square.
+double disturbed_share(const Config& config, double sum, double sum_of_squares);
+
+/// The new Clock::disturbed_share. It rises at once, and falls slowly.
+double recent_share(const Situation& now, double dt);
+
+/// The count that the whole box should have. With `particles.fluid_switch`, calm cells add nothing to it.
 double aimed_count(const Situation& now);
 
 /// The weight for particles that will carry this mass, regardless of sign.
@@ -36,6 +42,7 @@ struct Reweighing {
   double fading = 1;
 };
 
-Reweighing reweigh(const Situation& now, Occasion occasion, double dt);
+/// `span` is the step's `collision_span`.
+Reweighing reweigh(const Situation& now, Occasion occasion, double dt, double span);
 
 }  // namespace devia::control

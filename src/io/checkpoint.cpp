@@ -230,7 +230,8 @@ class Reader {
 
 /// Format 1 lacks these members of the Clock. Their defaults are right for its runs, but for the method.
 bool is_after_format_1(std::string_view name) {
-  constexpr std::array names{"supplied_energy", "method", "streaming_rate", "collisions", "uncovered"};
+  constexpr std::array names{"supplied_energy", "method",         "streaming_rate", "collisions",
+                             "uncovered",       "collision_lead", "disturbed_share"};
   return std::ranges::find(names, name) != names.end();
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "control/collision_span.hpp"
 #include "control/constants.hpp"
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
@@ -45,6 +46,9 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
 
 Census::Events Hdp::step(const control::Stride& stride, const control::Situation& now) {
   const double dt = stride.dt;
+  span_ = control::collision_span(now, stride);
+  state_.clock.collision_lead += span_ - dt;
+  steps_ahead_ = std::round(state_.clock.collision_lead / dt);
   step_share_ = dt / natural_step(now, dt);
   arrives_ = stride.arrives;
   Census::Events events;
@@ -66,7 +70,7 @@ Census::Events Hdp::step(const control::Stride& stride, const control::Situation
 
 void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Events& events) {
   const auto resampling = timers_.scope(Phase::resampling);
-  fading_ = population_.apply(now, dt, events);
+  fading_ = population_.apply(now, dt, span_, events);
   const auto drifting = timers_.scope(Phase::migration);
   drift_to_midpoint(migration_, state_.clock, dt);
 }
@@ -78,7 +82,7 @@ void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events
     laps.next_turn();
     prefetch_fields(cell);
     try {
-      advance_cell(now, cell, dt, laps);
+      span_ > 0 ? advance_cell(now, cell, dt, laps) : coast(cell, dt, laps);
     } catch (const std::length_error&) {  // a source that is not finite, or beyond all bounds
       events.bad_cell = std::min(events.bad_cell, cell.number);
     }
@@ -87,7 +91,34 @@ void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events
     laps.finished(Phase::migration);
   }
   events.counted = true;
-  std::swap(state_.emission, next_emission_);
+  if (span_ > 0) std::swap(state_.emission, next_emission_);
+}
+
+/// A step whose collisions and sources are left to the one before or after it.
+void Hdp::coast(const Cell& cell, double dt, Laps& laps) {
+  Particles& particles = state_.particles[cell.local];
+  Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
+  LowMoments moments = read<13>(state_.carry, cell.at);
+  const LowMoments handed = handed_to_fluid(cell, m, dt);
+  for (int k = 1; k < conserved_modes; ++k) state_.carry[k][cell.at] += handed[k];
+  if (!particles.empty()) {
+    prefetch_third(state_.particles, cell.local + 1, 0);
+    Impulse impulse = ohm_.half_kick(cell, state_.clock.time, dt);
+    for (int a = 0; a < 3; ++a) {
+      m.velocity[a] += impulse[a][0];
+      for (float& term : impulse[a]) term *= 2;
+    }
+    kick(particles, impulse);
+    laps.finished(Phase::push);
+    prefetch_third(state_.particles, cell.local + 1, 1);
+    const LowMoments measured = measure_low(particles, m, state_.clock.weight / config_.grid.cell_volume());
+    for (std::size_t k = 0; k < moments.size(); ++k) moments[k] += measured[k];
+    prefetch_third(state_.particles, cell.local + 1, 2);
+  }
+  const Closure closure = closure_of(moments, m.temperature);
+  write(closure.values, state_.closure, cell.at);
+  if (arrives_) write(closure.values, settled_, cell.at);
+  laps.finished(Phase::moments);
 }
 
 /// The velocities' whole step in one cell, while it is in cache.
@@ -105,13 +136,13 @@ void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double d
 
   kick_all();
   prefetch_third(state_.particles, cell.local + 1, 0);
-  const CollisionTerm::Job job = job_for(now, cell, dt);
+  CollisionTerm::Job job = job_for(now, cell, span_);
   const LowMoments handed = handed_to_fluid(cell, job.maxwellian, dt);
-  if (const auto outcome = switch_.advance(now, cell, job, handed, dt, particles)) {
+  if (const auto outcome = switch_.advance(now, cell, job, handed, span_, particles)) {
     keep(cell, *outcome, job.maxwellian.temperature, dt);
     laps.finished(Phase::fluid);
   } else {
-    advance_kinetic(now, cell, job, handed, dt, laps);
+    advance_kinetic(now, cell, job, handed, span_, laps);
   }
   prefetch_third(state_.particles, cell.local + 1, 2);
   kick_all();
@@ -194,6 +225,7 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
   for (std::size_t k = 0; k < correction.size(); ++k) {
     const double counter_noise = -corrected_share * outcome.noise[k];
     carry[k] = (1 - step_share_) * (job.carry[k] - handed[k] / 2 + counter_noise);
+    if (k < conserved_modes) carry[k] -= steps_ahead_ * handed[k];
     correction[k] = counter_noise - carry[k];
     if (k < conserved_modes)
       correction[k] += handed[k] / 2 - step_share_ * control::pull * outcome.expected.end[k];
@@ -227,7 +259,7 @@ LowMoments Hdp::handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt
 
 void Hdp::share_closure() {
   state_.closure.fill_halo();
-  state_.emission.fill_halo();
+  if (span_ > 0 || !stepped_) state_.emission.fill_halo();
 }
 
 void Hdp::observe(Observables& observables) {

@@ -22,6 +22,7 @@ class Hdp final : public Scheme {
  private:
   void prepare_particles(const control::Situation& now, double dt, Census::Events& events);
   void advance_cells(const control::Situation& now, double dt, Census::Events& events);
+  void coast(const Cell& cell, double dt, Laps& laps);
   void advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps);
   CollisionTerm::Job job_for(const control::Situation& now, const Cell& cell, double dt) const;
   void advance_kinetic(const control::Situation& now, const Cell& cell, CollisionTerm::Job job,
@@ -49,9 +50,11 @@ class Hdp final : public Scheme {
   Field next_emission_;
   Field settled_;  ///< stress and heat flux after the collisions, before the drift
   Gyration gyration_;
-  double step_share_ = 1;  ///< this step over the natural one
-  double fading_ = 1;      ///< as in control::Reweighing
-  bool arrives_ = false;   ///< this step does, so `observe` may follow
+  double span_ = 0;         ///< as in control::collision_span
+  double steps_ahead_ = 0;  ///< that it reaches beyond this one
+  double step_share_ = 1;   ///< this step over the natural one
+  double fading_ = 1;       ///< as in control::Reweighing
+  bool arrives_ = false;    ///< this step does, so `observe` may follow
   bool stepped_ = false;
 };
 

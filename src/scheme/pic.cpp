@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/collision_span.hpp"
 #include "control/constants.hpp"
 #include "scheme/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
@@ -26,9 +27,11 @@ Pic::Pic(const Config& config, Physics& physics, State& state, Timers& timers)
   state.potential.fill_halo();
 }
 
-Census::Events Pic::step(const control::Stride& stride, const control::Situation& /*now*/) {
+Census::Events Pic::step(const control::Stride& stride, const control::Situation& now) {
   const auto scope = timers_.scope(Phase::migration);
   if (drift_to_midpoint(migration_, state_.clock, stride.dt)) deposit_and_solve();
+  span_ = physics_.is_driven() ? stride.dt : control::collision_span(now, stride);
+  state_.clock.collision_lead += span_ - stride.dt;
   Census::Events events{.counted = true};
   advance_cells(stride, events);
 
@@ -52,18 +55,8 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
   for (const std::uint32_t local : migration_.order()) {
     const Cell& cell = grid_.cells()[local];
     laps.next_turn();
-    prefetch_third(state_.particles, cell.local + 1, 0);
     Particles& particles = state_.particles[cell.local];
-    Impulse half_kick = weighting_.impulse(cell, stride.dt / 2);
-    events.supplied_energy += add_outside_impulse(physics_, state_, cell, stride.dt, half_kick);
-    kick(particles, half_kick);
-    laps.finished(Phase::push);
-    prefetch_third(state_.particles, cell.local + 1, 1);
-    collide(cell, stride.dt, events);
-    prefetch_third(state_.particles, cell.local + 1, 2);
-    laps.finished(Phase::collisions);
-    kick(particles, half_kick);
-    laps.finished(Phase::push);
+    advance_velocities(cell, stride.dt, events, laps);
     if (stride.arrives) {
       Conserved conserved;
       Closure closure;
@@ -81,6 +74,26 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
     arrived(cell);
     laps.next_turn();
   });
+}
+
+/// Collisions belong in the middle of the kick. But they feel only how it varies across the cell, so unless
+/// another term needs the middle, one whole kick goes before them and after them in turn.
+void Pic::advance_velocities(const Cell& cell, double dt, Census::Events& events, Laps& laps) {
+  const bool in_halves = physics_.is_driven();
+  const bool kicks_first = state_.clock.step % 2 == 0;
+  prefetch_third(state_.particles, cell.local + 1, 0);
+  Impulse impulse = weighting_.impulse(cell, in_halves ? dt / 2 : dt);
+  events.supplied_energy += add_outside_impulse(physics_, state_, cell, dt, impulse);
+  const auto kick_if = [&](bool due) {
+    if (due) kick(state_.particles[cell.local], impulse);
+    laps.finished(Phase::push);
+  };
+  kick_if(in_halves || kicks_first);
+  prefetch_third(state_.particles, cell.local + 1, 1);
+  if (span_ > 0) collide(cell, span_, events);
+  laps.finished(Phase::collisions);
+  kick_if(in_halves || !kicks_first);
+  prefetch_third(state_.particles, cell.local + 1, 2);
 }
 
 /// Collisions, and whatever else the terms do between the two halves of the kick.

@@ -18,6 +18,7 @@ class Pic final : public Scheme {
 
  private:
   void advance_cells(const control::Stride& stride, Census::Events& events);
+  void advance_velocities(const Cell& cell, double dt, Census::Events& events, Laps& laps);
   void collide(const Cell& cell, double dt, Census::Events& events);
   void deposit(const Cell& cell);
   void solve_field();
@@ -35,6 +36,7 @@ class Pic final : public Scheme {
   Field leading_potential_;  ///< where the particles stand, ahead of the clock
   Field fluid_before_;       ///< before the last drift, if its step arrived
   Field closure_before_;
+  double span_ = 0;  ///< as in control::collision_span
   bool stepped_ = false;
 };
 

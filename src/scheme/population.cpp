@@ -55,11 +55,12 @@ PopulationControl::PopulationControl(const Config& config, const Physics& physic
       resampler_(config.resampling, config.grid.dimensions, fine_axes(config), sampler),
       tail_(config.grid.dimensions) {}
 
-double PopulationControl::apply(const Situation& now, double dt, Census::Events& events) {
+double PopulationControl::apply(const Situation& now, double dt, double span, Census::Events& events) {
   Clock& clock = state_.clock;
   if (clock.step == 1 || clock.resampled_cells > 0) clock.resampled_count = now.census.signed_count();
+  clock.disturbed_share = recent_share(now, dt);
   const Trigger trigger = resampling_trigger(now, dt);
-  const auto [gain, recent_count, fading] = reweigh(now, occasion_of(now, trigger), dt);
+  const auto [gain, recent_count, fading] = reweigh(now, occasion_of(now, trigger), dt, span);
   clock.recent_count = recent_count;
   if (trigger != Trigger::none ||
       (clock.since_resampling > control::steps_between && clock.step % control::trim_interval == 0)) {

@@ -14,8 +14,9 @@ class PopulationControl {
   PopulationControl(const Config& config, const Physics& physics, State& state, const Field& primitive,
                     const Sampler& sampler);
 
-  /// Collective. Needs the closure's halo. Returns Reweighing::fading, which the collisions must heed.
-  double apply(const control::Situation& now, double dt, Census::Events& events);
+  /// Collective. Needs the closure's halo. Returns Reweighing::fading, which the collisions must heed over
+  /// their `span`.
+  double apply(const control::Situation& now, double dt, double span, Census::Events& events);
 
  private:
   void resample(const control::Situation& now, const Cell& cell, control::Trigger trigger, double gain,

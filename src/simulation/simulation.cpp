@@ -114,6 +114,8 @@ void Simulation::Parts::change_method(const control::Choice& choice) {
   scheme.reset();
   config.run.method = choice.method;
   hand_over(config, *physics, *state, timers);
+  state->clock.collision_lead = 0;
+  state->clock.disturbed_share = 1;
   make_scheme();
   news.push_back(fmt::format("At t = {:g} the method changes to {}: {}.", state->clock.time,
                              name_of(choice.method), choice.reason));

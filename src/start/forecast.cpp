@@ -65,7 +65,9 @@ Forecast forecast(const Config& given, MPI_Comm comm) {
   result.particles = plan.mass() / result.weight;
   if (config.run.method == Method::hdp) {
     if (!config.particles.weight && now.collisions.absorption_rate == 0)
-      result.particles = std::max(result.particles, control::noise_floor * now.cells());
+      result.particles =
+          std::max(result.particles, control::noise_floor * now.cells() *
+                                         (config.particles.fluid_switch ? state.clock.disturbed_share : 1));
     if (always_needs_partners(now) || (now.collisions.takes_partners && config.initial.size() > 1))
       result.particles *= 1 + 2 * control::partner_ratio(config);
   }

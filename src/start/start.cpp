@@ -101,8 +101,13 @@ double shot_density(const Config& config, const Clock& clock) {
   return wanted ? clock.mean_density / config.particles.per_cell : 0;
 }
 
-/// Fills in the fluid and its closure. Returns the masses of f and of f − M.
-std::array<double, 2> load_fluid(const Config& config, Profiles profiles, State& state) {
+/// Collective.
+double mass_of(const Grid& grid, const std::vector<double>& densities) {
+  return exact_sum(densities, grid.comm()) * grid.box().cell_volume();
+}
+
+/// Fills in the fluid and its closure. Returns each cell's densities of f and of f − M.
+std::array<std::vector<double>, 2> load_fluid(Profiles profiles, State& state) {
   const Grid& grid = state.fluid.grid();
   const bool deviates = profiles.deviates();
   std::vector<double> densities(grid.cells().size());
@@ -124,17 +129,27 @@ std::array<double, 2> load_fluid(const Config& config, Profiles profiles, State&
     }
   });
   state.fluid.fill_halo();
-  const double volume = config.grid.cell_volume();
-  return {exact_sum(densities, grid.comm()) * volume, exact_sum(deviations, grid.comm()) * volume};
+  return {std::move(densities), std::move(deviations)};
 }
 
-double fed_mass(const Config& config, const Physics& physics, const State& state) {
+std::vector<double> fed_densities(const Config& config, const Physics& physics, const State& state) {
   const Grid& grid = state.fluid.grid();
   const double coming_shear = take_census(config, physics, state).coming_shear;
   std::vector<double> densities;
   for (const Cell& cell : grid.cells())
     densities.push_back(fed_density(config, physics, state, cell, coming_shear));
-  return exact_sum(densities, grid.comm()) * config.grid.cell_volume();
+  return densities;
+}
+
+/// Collective. Sets the plan's masses, and the share of the cells that they will disturb.
+void plan_signed(const std::vector<double>& initial, std::vector<double> fed, Plan& plan, State& state) {
+  const Grid& grid = state.fluid.grid();
+  plan.initial_mass = mass_of(grid, initial);
+  plan.fed_mass = mass_of(grid, fed);
+  if (plan.mass() == 0) return;
+  for (std::size_t k = 0; k < fed.size(); ++k)
+    fed[k] = square((initial[k] + fed[k]) * grid.box().cell_volume() / plan.mass());
+  state.clock.disturbed_share = control::disturbed_share(plan.config, 1, exact_sum(fed, grid.comm()));
 }
 
 std::vector<std::string> warnings_of(const Plan& plan, const Physics& physics, const Census& census) {
@@ -189,7 +204,9 @@ Plan start_fluid(const Config& config, Physics& physics, State& state) {
   Clock& clock = state.clock;
   Plan plan{config, "", {}, {}};
   Method& method = plan.config.run.method;
-  const auto [mass, deviation] = load_fluid(config, Profiles(config), state);
+  const Grid& grid = state.fluid.grid();
+  auto [densities, deviations] = load_fluid(Profiles(config), state);
+  const double mass = mass_of(grid, densities);
   clock.mean_density = mass / (config.grid.cell_volume() * static_cast<double>(config.grid.cell_count()));
   if (takes_harmonics(physics, state, plan)) {
     clock.method = method = Method::harmonics;
@@ -199,9 +216,10 @@ Plan start_fluid(const Config& config, Physics& physics, State& state) {
   if (method != Method::hdp || config.initial.size() > 1 || physics.collisions().traits().absorption_rate > 0)
     plan.survey = take_survey(config, physics, state);
   clock.streaming_rate = plan.survey.regime.streaming_rate;
-  if (method == Method::automatic || method == Method::hdp) plan.fed_mass = fed_mass(config, physics, state);
+  std::vector<double> fed;
+  if (method == Method::automatic || method == Method::hdp) fed = fed_densities(config, physics, state);
   if (method == Method::automatic) {
-    plan.survey.regime.stirring = plan.fed_mass / mass;
+    plan.survey.regime.stirring = mass_of(grid, fed) / mass;
     control::Choice choice = choose_method(plan.survey.regime);
     if (!refusal(config, choice.method).empty()) {
       choice = {Method::hdp, plan.reason.empty() ? "no other can take this deck" : plan.reason};
@@ -212,11 +230,14 @@ Plan start_fluid(const Config& config, Physics& physics, State& state) {
   }
   clock.method = method;
 
-  plan.initial_mass = method == Method::hdp ? deviation : mass;
-  if (method != Method::hdp) plan.fed_mass = 0;
   if (const double shot = shot_density(plan.config, clock); shot > 0) {
-    plan.initial_mass = load_fluid(config, Profiles(config, shot), state)[1];
-    plan.fed_mass = fed_mass(config, physics, state);
+    deviations = load_fluid(Profiles(config, shot), state)[1];
+    fed = fed_densities(config, physics, state);
+  }
+  if (method == Method::hdp) {
+    plan_signed(deviations, std::move(fed), plan, state);
+  } else {
+    plan.initial_mass = mass;
   }
   const Census census = take_census(plan.config, physics, state);
   start_weight(plan.config, physics, census, plan.mass(), clock);

@@ -44,7 +44,7 @@ class Rules : public testing::Test {
     census.closure_power = count * count / 10;
   }
   Situation now() const { return {config, collisions, census, clock}; }
-  double gain(Occasion occasion = Occasion::other) const { return reweigh(now(), occasion, dt).gain; }
+  double gain(Occasion occasion = Occasion::other) const { return reweigh(now(), occasion, dt, dt).gain; }
 
   static constexpr double dt = 0.1;
   Config config;
@@ -141,7 +141,7 @@ TEST_F(Rules, TheWeightFollowsTheCount) {
 }
 
 TEST_F(Rules, TheWeightFadesInPlaceOfAbsorptionWhileTheCountIsShort) {
-  const auto fading = [&] { return reweigh(now(), Occasion::other, dt).fading; };
+  const auto fading = [&] { return reweigh(now(), Occasion::other, dt, dt).fading; };
   hold(8000);
   EXPECT_EQ(fading(), 1);
   collisions.absorption_rate = 0.5;

@@ -25,6 +25,8 @@ struct Clock {
   double streaming_rate = 0;    ///< at which a thermal particle crosses a radian of the initial profiles
   double collisions = 0;        ///< collision times since t = 0, in the most collisional cell
   double uncovered = 0;         ///< the share of the plasma that collisions have sent where no markers are
+  double collision_lead = 0;    ///< collisions have been taken up to `time + collision_lead`
+  double disturbed_share = 1;   ///< of the cells, over the last few steps; the others need no particles
 
   /// Calls visit(name, member) for each member.
   template <class Self, class Visit>
@@ -47,6 +49,8 @@ struct Clock {
     visit("streaming_rate", self.streaming_rate);
     visit("collisions", self.collisions);
     visit("uncovered", self.uncovered);
+    visit("collision_lead", self.collision_lead);
+    visit("disturbed_share", self.disturbed_share);
   }
 };
 
