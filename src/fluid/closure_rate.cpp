@@ -19,10 +19,18 @@ HWY_INLINE Doubles on_face(const double* f, std::ptrdiff_t s, CellMask smooth) {
   return hn::MulAdd(hn::IfThenElseZero(smooth, further), each(1.0 / 24), nearest) * each(0.5);
 }
 
+/// The lower face's less the upper one's, where both are smooth.
+HWY_INLINE Doubles net_inflow(const double* f, std::ptrdiff_t s) {
+  return hn::MulAdd(each(17.0 / 48), get(f - s) - get(f + s),
+                    hn::MulAdd(each(8.0 / 48), get(f - 2 * s) - get(f + 2 * s),
+                               each(3.0 / 48) * (get(f + 3 * s) - get(f - 3 * s))));
+}
+
+constexpr double jump = 8;
+
 /// For the lower face and the upper one: false if the pressure jumps within reach of that stencil, which
 /// would then drain the cold side.
 HWY_INLINE std::array<CellMask, 2> smooth_at(const double* pressure, std::ptrdiff_t s) {
-  constexpr double jump = 8;
   Doubles lowest = get(pressure - 2 * s);
   Doubles highest = lowest;
 #pragma GCC unroll 4
@@ -44,13 +52,18 @@ HWY_FLATTEN void closure_divergence(const Field& closure, const Field& primitive
   const std::array<std::array<const double*, 4>, 3> flux{
       {{s[0], s[2], s[3], derived[0]}, {s[2], s[1], s[4], derived[1]}, {s[3], s[4], derived[3], derived[2]}}};
   const auto size = static_cast<std::ptrdiff_t>(grid.padded_size());
+  Doubles lowest = each(HUGE_VAL);
+  Doubles highest = each(0);
   for (std::ptrdiff_t next = 0; next < size; next += cell_lanes) {
     const CellMask mask = in_row(size, next);
     const auto set = [&](Doubles value, double* to) HWY_ATTR {
       next + cell_lanes <= size ? put(value, to + next) : put(value, mask, to + next);
     };
     set(hn::Neg(get(s[0] + next) + get(s[1] + next)), derived[3]);
-    set(get(m[0] + next) * get(m[4] + next), derived[4]);
+    const Doubles pressure = get(m[0] + next) * get(m[4] + next);
+    set(pressure, derived[4]);
+    lowest = hn::IfThenElse(mask, hn::Min(lowest, pressure), lowest);
+    highest = hn::IfThenElse(mask, hn::Max(highest, pressure), highest);
 #pragma GCC unroll 3
     for (int a = 0; a < 3; ++a) {
       Doubles energy = get(s[5 + a] + next);
@@ -60,24 +73,31 @@ HWY_FLATTEN void closure_divergence(const Field& closure, const Field& primitive
     }
   }
 
+  const bool may_jump = !hn::AllTrue(dd, highest < each(jump) * hn::MinOfLanes(dd, lowest));
   Vec3 factors{};
   for (int a = 0; a < grid.dimensions(); ++a)
     factors[a] = resolves(grid.box(), a) ? 1 / grid.box().spacing(a) : 0;
-  const auto out = components_of<5>(rate);
+  double* const out = rate[1];
   for_each_vector(grid, [&](std::ptrdiff_t at, CellMask mask) HWY_ATTR {
     std::array<Doubles, 4> sums{each(0), each(0), each(0), each(0)};
     for (int a = 0; a < 3; ++a) {
       if (factors[a] == 0) continue;
       const std::ptrdiff_t stride = grid.stride(a);
-      const auto [lower, upper] = smooth_at(derived[4] + at, stride);
+      std::array<Doubles, 4> inflow;
 #pragma GCC unroll 4
-      for (int c = 0; c < 4; ++c) {
-        const double* f = flux[a][c] + at;
-        sums[c] = hn::MulAdd(each(factors[a]), on_face(f - stride, stride, lower) - on_face(f, stride, upper),
-                             sums[c]);
+      for (int c = 0; c < 4; ++c) inflow[c] = net_inflow(flux[a][c] + at, stride);
+      if (HWY_UNLIKELY(may_jump)) {
+        const auto [lower, upper] = smooth_at(derived[4] + at, stride);
+        for (int c = 0; c < 4; ++c) {
+          const double* f = flux[a][c] + at;
+          inflow[c] = hn::IfThenElse(hn::And(lower, upper), inflow[c],
+                                     on_face(f - stride, stride, lower) - on_face(f, stride, upper));
+        }
       }
+#pragma GCC unroll 4
+      for (int c = 0; c < 4; ++c) sums[c] = hn::MulAdd(each(factors[a]), inflow[c], sums[c]);
     }
-    for (int c = 0; c < 4; ++c) put(sums[c], mask, out[1 + c] + at);
+    put_all(sums, mask, out + at, size);
   });
 }
 

@@ -46,7 +46,7 @@ FluidStep::FluidStep(Field& conserved, Field& potential, FluidForces& forces, Ti
       rates_(grid_, std::vector<unsigned>(6, even)),
       closure_rate_(fluid_field(grid_)) {
   solve(conserved_, potential_);
-  refresh();
+  set_primitive({conserved_}, now_);
 }
 
 void FluidStep::predict(const Field& closure, double time, double dt) {
@@ -78,21 +78,15 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
     for_each_place(grid_, [dt, u = conserved_[c], rates = rates_[c], closed = closure_rate_[c]](
                               std::ptrdiff_t at) { u[at] += dt / 6 * rates[at] + dt * closed[at]; });
   }
-  if (held_.current || friction_ != nullptr) {
-    for (const Cell& cell : grid_.cells()) {
-      Conserved u = read<5>(conserved_, cell.at);
-      constrain(cell, dt, u);
-      write(u, conserved_, cell.at);
-    }
-  }
+  constrain(dt);
   // The field's energy falls by Σ Δρ times the mean of the old and new φ: give exactly that to the plasma.
   std::swap(potential_, stage_potential_);
   solve(conserved_, potential_);
-  for (const Cell& cell : grid_.cells()) {
-    conserved_[4][cell.at] +=
-        dt / 12 * rates_[0][cell.at] * (potential_[0][cell.at] + stage_potential_[0][cell.at]);
-  }
-  refresh();
+  for_each_place(grid_, [dt, energy = conserved_[4], gain = rates_[0], phi = potential_[0],
+                         before = stage_potential_[0]](std::ptrdiff_t at) {
+    energy[at] += dt / 12 * gain[at] * (phi[at] + before[at]);
+  });
+  set_primitive({conserved_}, now_);
   return dt / 6 * supplied_ * grid_.box().cell_volume();
 }
 
@@ -102,24 +96,21 @@ void FluidStep::add_rate(const Field& primitive, const Field& potential, double 
 }
 
 void FluidStep::make_stage(double rate_time, double closure_time, Field& primitive) {
-  for (const Cell& cell : grid_.cells()) {
-    Conserved u = read<5>(conserved_, cell.at);
-    for (int c = 0; c < 5; ++c)
-      u[c] += rate_time * rates_[c][cell.at] + closure_time * closure_rate_[c][cell.at];
-    u[4] += rate_time * rates_[5][cell.at];
-    constrain(cell, closure_time, u);
-    set_primitive(u, cell, primitive);
-  }
-  primitive.fill_halo();
+  set_primitive({conserved_, &rates_, &closure_rate_, rate_time, closure_time, friction_, held_.current,
+                 held_.current && held_.temperature},
+                primitive);
 }
 
-/// Adds the friction of a time, and puts back what is held.
-void FluidStep::constrain(const Cell& cell, double time, Conserved& conserved) const {
-  if (held_.current) {
-    std::fill_n(&conserved[1], 3, 0.0);
-    if (held_.temperature) conserved[4] = conserved_[4][cell.at];
-  } else if (friction_ != nullptr) {
-    for (int a = 0; a < 3; ++a) conserved[1 + a] += time * (*friction_)[a][cell.at];
+/// Adds the step's friction, or puts back a current that is held.
+void FluidStep::constrain(double dt) {
+  for (int a = 0; a < 3; ++a) {
+    double* momentum = conserved_[1 + a];
+    if (held_.current) {
+      for_each_place(grid_, [=](std::ptrdiff_t at) { momentum[at] = 0; });
+    } else if (friction_ != nullptr) {
+      for_each_place(grid_,
+                     [=, force = (*friction_)[a]](std::ptrdiff_t at) { momentum[at] += dt * force[at]; });
+    }
   }
 }
 
@@ -130,14 +121,11 @@ double FluidStep::hold_temperature(double dt) const {
   return dt * power * grid_.box().cell_volume();
 }
 
-void FluidStep::set_primitive(const Conserved& conserved, const Cell& cell, Field& primitive) {
-  Maxwellian m = maxwellian_of(conserved);
-  if (!(m.density > 0 && m.temperature > 0 && std::isfinite(m.pressure()))) {
-    // The step goes on with the last good values, so that all ranks meet at its end and stop together.
-    if (!bad_cell_) bad_cell_ = cell.number;
-    m = read_primitive(now_, cell.at);
-  }
-  write<5>({m.density, m.velocity[0], m.velocity[1], m.velocity[2], m.temperature}, primitive, cell.at);
+/// A bad cell goes on with its last good values, so that all ranks meet at the step's end and stop together.
+void FluidStep::set_primitive(const Stage& stage, Field& primitive) {
+  const std::optional<Count> bad = find_primitive(stage, now_, primitive);
+  if (!bad_cell_) bad_cell_ = bad;
+  primitive.fill_halo();
 }
 
 void FluidStep::solve(const Field& density, Field& potential) {
@@ -149,11 +137,6 @@ void FluidStep::refine(const Field& density, const Field& guess, double share, F
   const auto scope = timers_.scope(Phase::field);
   potential = guess;
   forces_.refine(density, share, potential);
-}
-
-void FluidStep::refresh() {
-  for (const Cell& cell : grid_.cells()) set_primitive(read<5>(conserved_, cell.at), cell, now_);
-  now_.fill_halo();
 }
 
 }  // namespace devia

@@ -4,6 +4,7 @@
 
 #include "devia/core/timers.hpp"
 #include "devia/fluid/fields.hpp"
+#include "fluid/stages.hpp"
 
 namespace devia {
 
@@ -62,12 +63,11 @@ class FluidStep {
  private:
   void add_rate(const Field& primitive, const Field& potential, double time, double weight);
   void make_stage(double rate_time, double closure_time, Field& primitive);
-  void constrain(const Cell& cell, double time, Conserved& conserved) const;
+  void constrain(double dt);
   double hold_temperature(double dt) const;
-  void set_primitive(const Conserved& conserved, const Cell& cell, Field& primitive);
+  void set_primitive(const Stage& stage, Field& primitive);
   void solve(const Field& density, Field& potential);
   void refine(const Field& density, const Field& guess, double share, Field& potential);
-  void refresh();
 
   const Grid& grid_;
   Field& conserved_;

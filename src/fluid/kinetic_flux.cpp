@@ -47,20 +47,29 @@ HWY_INLINE std::array<Doubles, 2> reconstruct(const Five& f, Doubles ripple) {
                               (each(2) * from_lower - each(3) * from_upper) / (all_three + each(2) * upper))};
 }
 
+/// Component c of ρ, u and p in five cells around `at`.
+HWY_INLINE Five stencil_of(const std::array<const double*, 5>& primitive, int c, std::ptrdiff_t at,
+                           std::ptrdiff_t step) {
+  Five f = get_all<5>(primitive[c] + at - 2 * step, step);
+#pragma GCC unroll 5
+  for (int k = 0; k < 5 && c == 4; ++k) f[k] *= get(primitive[0] + at + (k - 2) * step);
+  return f;
+}
+
+/// Whether a face's ρ or p is near enough to the cell's for both to stay positive.
+HWY_INLINE CellMask is_sound(Doubles face, Doubles centre) {
+  return hn::Abs(face - centre) < each(0.8) * centre;
+}
+
 /// ρ, u and p on the lower and the upper face of the cells at `at`.
-HWY_INLINE std::array<Five, 2> face_states(const std::array<const double*, 5>& primitive, std::ptrdiff_t at,
-                                           std::ptrdiff_t step) {
+HWY_NOINLINE std::array<Five, 2> limited_states(const std::array<const double*, 5>& primitive,
+                                                std::ptrdiff_t at, std::ptrdiff_t step) {
   const Doubles temperature = get(primitive[4] + at);
   Five centre;
   std::array<Five, 2> faces;
 #pragma GCC unroll 5
   for (int c = 0; c < 5; ++c) {
-    Five f;
-#pragma GCC unroll 5
-    for (int k = 0; k < 5; ++k) {
-      f[k] = get(primitive[c] + at + (k - 2) * step);
-      if (c == 4) f[k] *= get(primitive[0] + at + (k - 2) * step);
-    }
+    const Five f = stencil_of(primitive, c, at, step);
     centre[c] = f[2];
     const auto [lower, upper] = reconstruct(f, each(4e-6) * (c == 0 || c == 4 ? f[2] * f[2] : temperature));
     faces[0][c] = lower;
@@ -70,12 +79,45 @@ HWY_INLINE std::array<Five, 2> face_states(const std::array<const double*, 5>& p
 #pragma GCC unroll 2
   for (int side = 0; side < 2; ++side) {
     Five& face = faces[side];
-    const auto sound = hn::And(hn::Abs(face[0] - centre[0]) < each(0.8) * centre[0],
-                               hn::Abs(face[4] - centre[4]) < each(0.8) * centre[4]);
+    const auto sound = hn::And(is_sound(face[0], centre[0]), is_sound(face[4], centre[4]));
 #pragma GCC unroll 5
     for (int c = 0; c < 5; ++c) face[c] = hn::IfThenElse(sound, face[c], centre[c]);
   }
   return faces;
+}
+
+/// The same by the linear scheme of fifth order, at a third of the cost. Calls keep(c, lower, upper), and
+/// returns where it serves: WENO departs from it by third differences, and these are under 2 % there.
+template <class Keep>
+HWY_INLINE CellMask linear_states(const std::array<const double*, 5>& primitive, std::ptrdiff_t at,
+                                  std::ptrdiff_t step, Keep keep) {
+  constexpr double smooth = 0.02;
+  Doubles excess = each(-1);
+  Doubles flow = each(0);
+#pragma GCC unroll 5
+  for (int c = 0; c < 5; ++c) {
+    const Five f = stencil_of(primitive, c, at, step);
+    const Doubles below = f[2] - f[1];
+    const Doubles above = f[3] - f[2];
+    const Doubles behind = hn::MulAdd(each(-3), below, f[3] - f[0]);
+    const Doubles ahead = hn::MulAdd(each(-3), above, f[4] - f[1]);
+    const auto change = [](Doubles own, Doubles other, Doubles near, Doubles far) HWY_ATTR {
+      return hn::MulAdd(
+          each(1.0 / 3), own,
+          hn::MulAdd(each(1.0 / 6), other, hn::MulAdd(each(-1.0 / 20), near, each(-1.0 / 30) * far)));
+    };
+    const Doubles down = change(below, above, behind, ahead);
+    const Doubles up = change(above, below, ahead, behind);
+    keep(c, f[2] - down, f[2] + up);
+    const Doubles third = hn::Max(hn::Abs(behind), hn::Abs(ahead));
+    if (c == 0 || c == 4) {
+      const Doubles steep = each(smooth / 0.8) * hn::Max(hn::Abs(down), hn::Abs(up));
+      excess = hn::Max(excess, hn::NegMulAdd(each(smooth), f[2], hn::Max(third, steep)));
+    } else {
+      flow = hn::Max(flow, third);
+    }
+  }
+  return hn::And(excess < each(0), flow * flow < each(smooth * smooth) * get(primitive[4] + at));
 }
 
 /// Adds the flux of the half of a Maxwellian that moves in `direction` (±1) along its first velocity.
@@ -131,11 +173,8 @@ class FiveRows {
  public:
   FiveRows(double* values, std::ptrdiff_t pitch) : values_(values), pitch_(pitch) {}
 
-  HWY_INLINE Five at(std::ptrdiff_t i) const {
-    const double* first = values_ + i;
-    return {get(first), get(first + pitch_), get(first + 2 * pitch_), get(first + 3 * pitch_),
-            get(first + 4 * pitch_)};
-  }
+  double* operator[](int c) const { return values_ + c * pitch_; }
+  HWY_INLINE Five at(std::ptrdiff_t i) const { return get_all<5>(values_ + i, pitch_); }
   HWY_INLINE void set(std::ptrdiff_t i, const Five& five) const {
 #pragma GCC unroll 5
     for (int c = 0; c < 5; ++c) put(five[c], values_ + c * pitch_ + i);
@@ -197,9 +236,18 @@ class Sweep {
                                 FiveRows upper) const {
     const auto primitive = primitive_;
     for (std::ptrdiff_t i = 0, stride = stride_; i < count; i += cell_lanes) {
-      const auto faces = face_states(primitive, first + i, stride);
-      lower.set(i, faces[0]);
-      upper.set(i, faces[1]);
+      const CellMask smooth =
+          linear_states(primitive, first + i, stride, [&](int c, Doubles low, Doubles high) HWY_ATTR {
+            put(low, lower[c] + i);
+            put(high, upper[c] + i);
+          });
+      const CellMask rough = hn::AndNot(smooth, in_row(count, i));
+      if (hn::AllFalse(dd, rough)) continue;
+      const auto faces = limited_states(primitive_, first + i, stride);
+      for (int c = 0; c < 5; ++c) {
+        put(faces[0][c], rough, lower[c] + i);
+        put(faces[1][c], rough, upper[c] + i);
+      }
     }
   }
 

@@ -30,6 +30,33 @@ HWY_INLINE CellMask in_row(std::ptrdiff_t end, std::ptrdiff_t i) {
   return hn::FirstN(dd, HWY_MIN(end - i, cell_lanes));
 }
 
+/// N components that lie `pitch` apart.
+template <std::size_t N>
+HWY_INLINE std::array<Doubles, N> get_all(const double* first, std::ptrdiff_t pitch) {
+  std::array<Doubles, N> values;
+#pragma GCC unroll 16
+  for (std::size_t c = 0; c < N; ++c, first += pitch) values[c] = get(first);
+  return values;
+}
+
+template <std::size_t N>
+HWY_INLINE void put_all(const std::array<Doubles, N>& values, CellMask mask, double* first,
+                        std::ptrdiff_t pitch) {
+  const bool whole = hn::AllTrue(dd, mask);
+#pragma GCC unroll 16
+  for (std::size_t c = 0; c < N; ++c, first += pitch)
+    whole ? put(values[c], first) : put(values[c], mask, first);
+}
+
+/// As `maxwellian_of`, but not finite in a vacuum.
+HWY_INLINE Five primitive_of(const Five& conserved) {
+  const Doubles volume = each(1) / conserved[0];
+  Five m{conserved[0], conserved[1] * volume, conserved[2] * volume, conserved[3] * volume};
+  const Doubles drift2 = hn::MulAdd(m[1], m[1], hn::MulAdd(m[2], m[2], m[3] * m[3]));
+  m[4] = hn::MulSub(conserved[4], volume + volume, drift2) * each(1.0 / 3);
+  return m;
+}
+
 /// The first N components of a Field, held where the compiler can see that no store changes them.
 template <std::size_t N, class Values>
 HWY_INLINE auto components_of(Values& field) {
