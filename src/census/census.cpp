@@ -77,45 +77,67 @@ class Reduction {
   MPI_Op operation_ = MPI_OP_NULL;
 };
 
-void note_cell(const Config& config, const Physics& physics, const State& state, const Cell& cell,
-               const Maxwellian& m, Census& census) {
-  Peaks& peaks = census.peaks;
-  const Box& box = config.grid;
-  double transport = 0;
-  for (int a = 0; a < box.dimensions; ++a) {
-    if (resolves(box, a))
-      transport += (std::abs(m.velocity[a]) + control::signal_speed * m.thermal_speed()) / box.spacing(a);
+/// Raises a census's peaks, cell by cell.
+class Counter {
+ public:
+  Counter(const Config& config, const Physics& physics, const State& state, Census& census)
+      : physics_(physics),
+        state_(state),
+        census_(census),
+        method_(config.run.method),
+        has_beams_(config.initial.size() > 1),
+        per_density_(config.grid.cell_volume() / state.clock.weight),
+        density_(state.clock.weight / config.grid.cell_volume()) {
+    for (int a = 0; a < config.grid.dimensions; ++a)
+      per_width_[a] = resolves(config.grid, a) ? 1 / config.grid.spacing(a) : 0;
   }
-  raise(peaks.transport_rate, transport);
-  raise(peaks.density, m.density);
-  const double signed_mass = static_cast<double>(state.particles[cell.local].size()) * state.clock.weight;
-  const bool pic = config.run.method == Method::pic;
-  // A few particles of `pic` can have any temperature, and would set the step for all.
-  if (m.temperature == 0 ||
-      (pic && signed_mass > 0 && signed_mass < control::fewest_for_temperature * state.clock.weight))
-    return;
-  const double rate = physics.collision_rate(cell, m);
-  raise(peaks.collision_rate, rate);
-  if (rate > 0) raise(peaks.collision_time, 1 / rate);
-  raise(peaks.temperature, m.temperature);
-  raise(peaks.coldness, 1 / m.temperature);
-  physics.note(cell, m, state.clock.time, peaks);
-  if (pic) return;
-  const double far = departure(read_closure(state.closure, cell.at), m);
-  raise(peaks.departure, far);
-  if (config.run.method != Method::hdp) return;
-  const double share = signed_mass / (m.density * box.cell_volume());
-  const double in_particles = far * m.density * box.cell_volume() / state.clock.weight;
-  if (in_particles > 0) census.closure_power += static_cast<Count>(std::min(square(in_particles), 0x1p30));
-  const double own_rate = rate / (1 + physics.medium(cell).ion_strength(m.density));
-  raise(peaks.relaxation_rate,
-        own_rate * (config.initial.size() > 1 ? std::max(far, std::min(share, 1.0)) : far));
-  raise(peaks.signed_share, share);
-  const auto count = static_cast<double>(state.particles[cell.local].size());
-  raise(peaks.signed_count, count);
-  census.squared_counts += static_cast<Count>(std::min(square(count), 0x1p40));
-  raise(peaks.smoothing, state.smoothing[0][cell.at]);
-}
+
+  void note(const Cell& cell, const Maxwellian& m) const {
+    Peaks& peaks = census_.peaks;
+    const double signal = control::signal_speed * m.thermal_speed();
+    double transport = 0;
+    for (int a = 0; a < 3; ++a) transport += (std::abs(m.velocity[a]) + signal) * per_width_[a];
+    raise(peaks.transport_rate, transport);
+    raise(peaks.density, m.density);
+    const auto count = static_cast<double>(state_.particles[cell.local].size());
+    // A few particles of `pic` can have any temperature, and would set the step for all.
+    if (m.temperature == 0 ||
+        (method_ == Method::pic && count > 0 && count < control::fewest_for_temperature))
+      return;
+    const double rate = physics_.collision_rate(cell, m);
+    const double coldness = 1 / m.temperature;
+    raise(peaks.collision_rate, rate);
+    if (rate > 0) raise(peaks.collision_time, 1 / rate);
+    raise(peaks.temperature, m.temperature);
+    raise(peaks.coldness, coldness);
+    if (physics_.is_driven()) physics_.note(cell, m, state_.clock.time, peaks);
+    if (method_ == Method::pic) return;
+    const double size = length_of(read_closure(state_.closure, cell.at), coldness);
+    const double volume = 1 / m.density;
+    raise(peaks.departure, size * volume);
+    if (method_ != Method::hdp) return;
+
+    if (size > 0) census_.closure_power += static_cast<Count>(std::min(square(size * per_density_), 0x1p30));
+    census_.squared_counts += static_cast<Count>(std::min(square(count), 0x1p40));
+    const double share = count * density_ * volume;
+    const Medium& medium = physics_.medium(cell);
+    const double own_rate = medium.charge > 0 ? rate / (1 + medium.ion_strength(m.density)) : rate;
+    raise(peaks.relaxation_rate, own_rate * std::max(size * volume, has_beams_ ? std::min(share, 1.0) : 0));
+    raise(peaks.signed_share, share);
+    raise(peaks.signed_count, count);
+    raise(peaks.smoothing, state_.smoothing[0][cell.at]);
+  }
+
+ private:
+  const Physics& physics_;
+  const State& state_;
+  Census& census_;
+  Method method_;
+  bool has_beams_;
+  double per_density_;
+  double density_;  // that one particle adds
+  Vec3 per_width_{};
+};
 
 }  // namespace
 
@@ -126,28 +148,29 @@ Census take_census(const Config& config, const Physics& physics, const State& st
   census.events = events;
   Totals& totals = census.totals;
   std::array<long double, 5> sums{};
-  double field_energy = 0;
+  const Counter counter(config, physics, state, census);
+  const bool has_coarse = state.clock.coarse_weight > 0 || config.run.method == Method::markers;
   for (const Cell& cell : grid.cells()) {
     const Conserved conserved = read<5>(state.fluid, cell.at);
     for (int c = 0; c < 5; ++c) sums[c] += conserved[c];
-    field_energy += physics.field().energy_density(state.potential, cell.at);
     const Particles& particles = state.particles[cell.local];
     if (!events.counted) totals.negative += static_cast<Count>(count_negative(particles));
     totals.positive += static_cast<Count>(particles.size());
-    totals.coarse += static_cast<Count>(state.coarse[cell.local].size());
-    census.peaks.rank_cost += cost_of(state, cell);
+    if (has_coarse) totals.coarse += static_cast<Count>(state.coarse[cell.local].size());
     Maxwellian m = maxwellian_of(conserved);
     m.temperature = std::max(0.0, m.temperature);
     if (!std::isfinite(conserved[4])) census.events.bad_cell = std::min(census.events.bad_cell, cell.number);
-    if (m.density > 0) note_cell(config, physics, state, cell, m, census);
+    if (m.density > 0) counter.note(cell, m);
   }
+  census.peaks.rank_cost = control::cost_of_cell * static_cast<double>(grid.cells().size()) +
+                           static_cast<double>(totals.positive + totals.coarse);
   totals.negative += events.negative;
   totals.positive -= totals.negative;
   const double volume = grid.box().cell_volume();
   totals.mass = static_cast<double>(sums[0] * volume);
   for (int a = 0; a < 3; ++a) totals.momentum[a] = static_cast<double>(sums[1 + a] * volume);
   totals.kinetic_energy = static_cast<double>(sums[4] * volume);
-  totals.field_energy = field_energy * volume;
+  totals.field_energy = physics.field().energy(state.potential);
   if (grid.ranks() > 1) Reduction().apply(census, grid.comm());
   totals.supplied_energy = state.clock.supplied_energy + census.events.supplied_energy;
   census.limits = physics.step_limits(census.peaks, config.run.method);

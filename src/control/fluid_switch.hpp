@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+
+#include "control/constants.hpp"
 #include "control/situation.hpp"
 
 // `particles.fluid_switch`.
@@ -19,12 +22,30 @@ struct CellSignal {
   bool plain = true;  ///< neither ions nor a magnetic field act on it
 };
 
-/// A quick test that spares most kinetic cells the next one.
-bool may_switch(const Situation& now, double count, double dt);
+/// For a step that collides for `dt`.
+class SwitchRule {
+ public:
+  SwitchRule(const Situation& now, double dt);
 
-Standing standing_of(const Situation& now, const CellSignal& cell);
+  /// A quick test that spares most kinetic cells the next one.
+  bool may_switch(double count) const {
+    return is_on_ && (count == 0 || count < most_if_quiet_ || is_stiff_);
+  }
 
-/// In particles: the moments that a quiet cell keeps on the grid. Larger ones are sampled.
-double most_on_grid(const Situation& now);
+  Standing standing_of(const CellSignal& cell) const {
+    if (cell.plain && cell.lives > fluid_lives) return Standing::fluid;
+    const bool rests = cell.count == 0 && cell.drive < resting_drive;
+    return rests || (cell.plain && std::max(cell.count, cell.drive) < most_if_quiet_) ? Standing::quiet
+                                                                                      : Standing::kinetic;
+  }
+
+  /// In particles: the moments that a quiet cell keeps on the grid. Larger ones are sampled.
+  double most_on_grid() const { return std::max(resting_drive, unsampled_share * most_if_quiet_); }
+
+ private:
+  bool is_on_;
+  bool is_stiff_;
+  double most_if_quiet_;
+};
 
 }  // namespace devia::control

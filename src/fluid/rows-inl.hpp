@@ -30,6 +30,10 @@ HWY_INLINE CellMask in_row(std::ptrdiff_t end, std::ptrdiff_t i) {
   return hn::FirstN(dd, HWY_MIN(end - i, cell_lanes));
 }
 
+HWY_INLINE std::ptrdiff_t pitch_of(const Field& field) {
+  return static_cast<std::ptrdiff_t>(field.grid().padded_size());
+}
+
 /// N components that lie `pitch` apart.
 template <std::size_t N>
 HWY_INLINE std::array<Doubles, N> get_all(const double* first, std::ptrdiff_t pitch) {

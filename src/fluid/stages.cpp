@@ -14,7 +14,7 @@ namespace devia::HWY_NAMESPACE {
 
 /// Returns the place of the first bad cell, or −1.
 HWY_FLATTEN std::ptrdiff_t sum_stage(const Stage stage, const Field& fallback, Field& primitive) {
-  const auto pitch = static_cast<std::ptrdiff_t>(primitive.grid().padded_size());
+  const std::ptrdiff_t pitch = pitch_of(primitive);
   const auto first_of = [](const Field* field) { return field != nullptr ? (*field)[0] : nullptr; };
   const double* const start = stage.start[0];
   const double* const rates = first_of(stage.rates);

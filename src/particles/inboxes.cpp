@@ -21,14 +21,14 @@ Inboxes::Inboxes(const std::vector<Species*>& species, const Itinerary& itinerar
 }
 
 void Inboxes::make_room(Inbox& inbox, std::size_t more) {
-  Particles& particles = cell_of(&inbox - inboxes_.data());
   if (inbox.is_open) {
+    Particles& particles = cell_of(&inbox - inboxes_.data());
     particles.resize(particles.capacity() - inbox.room);
     const std::size_t size = particles.size();
     particles.reserve(size + size / 32 + more);
     return point_at_end(particles, inbox);
   }
-  const std::size_t streams = particles.streams() + 1;
+  const std::size_t streams = cell_of(0).streams() + 1;
   const std::size_t count = inbox.bag == 0 ? 0 : inbox.next - bags_[inbox.bag].data();
   if (inbox.bag == 0) {
     if (spare_.empty()) {

@@ -40,12 +40,15 @@ class Inboxes {
   void add(Inbox& inbox, const float* values, std::ptrdiff_t pitch, std::uint32_t turn) {
     if (inbox.room == 0) [[unlikely]]
       make_room(inbox, 1);
-    --inbox.room;
-    float* to = inbox.next++;
-    const std::size_t to_pitch = inbox.pitch;
+    std::array<float, S> copy;  // a load that follows the stores might wait for their addresses
 #pragma GCC unroll 8
-    for (int s = 0; s < S; ++s, to += to_pitch, values += pitch) *to = *values;
-    if (inbox.notes_turns) *to = std::bit_cast<float>(turn);
+    for (int s = 0; s < S; ++s) copy[s] = values[s * pitch];
+    const Inbox end = inbox;
+    --inbox.room;
+    ++inbox.next;
+#pragma GCC unroll 8
+    for (std::size_t s = 0; s < S; ++s) end.next[s * end.pitch] = copy[s];
+    if (end.notes_turns) end.next[std::size_t{S} * end.pitch] = std::bit_cast<float>(turn);
   }
 
   /// Room for many at once, with a vector of slack. The inbox must not note turns.
@@ -57,6 +60,7 @@ class Inboxes {
   }
 
   void prefetch_end(std::size_t key, int streams) const {
+    if (key + 8 < inboxes_.size()) prefetch(&inboxes_[key + 8]);
     if (key >= inboxes_.size() || inboxes_[key].room == 0) return;
     for (int s = 0; s < streams; ++s) prefetch(inboxes_[key].next + std::size_t{inboxes_[key].pitch} * s + 3);
   }

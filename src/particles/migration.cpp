@@ -72,7 +72,7 @@ class Migration::Parts {
       }
       if (is_prompt_) inboxes_.open(cell.local * species_.size() + species);
     }
-    if (is_prompt_) close_until(itinerary.turns[cell.local] + 1, complete);
+    if (is_prompt_ && complete) close_until(itinerary.turns[cell.local] + 1, complete);
   }
 
   void deliver(const Visit& complete) {
@@ -189,8 +189,9 @@ class Migration::Parts {
   /// Those that were last filled a plane of cells ago, and are about to be again.
   void prefetch_inboxes(const Cell& cell, std::size_t species) const {
     if (grid.dimensions() < 3) return;
-    const std::size_t row = grid.extent()[0];
-    for (const std::size_t local : {cell.local + row + 2, cell.local + row + 2 - row * grid.extent()[1]})
+    const std::size_t next = cell.local + grid.extent()[0] + 2;
+    const std::size_t plane = std::size_t{1} * grid.extent()[0] * grid.extent()[1];
+    for (const std::size_t local : {next, next - plane, next + plane})
       inboxes_.prefetch_end(local * species_.size() + species, species_[species]->front().streams());
   }
 

@@ -17,6 +17,8 @@ class FieldModel : public Term {
 
   /// Its sum over the cells, times their volume, is the field's energy.
   virtual double energy_density(const Field& potential, std::ptrdiff_t at) const = 0;
+  /// That of this rank's cells.
+  virtual double energy(const Field& /*potential*/) const { return 0; }
 
   /// The frequency at which it makes a plasma of this density oscillate.
   virtual double plasma_frequency(double density) const = 0;

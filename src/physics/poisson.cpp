@@ -1,5 +1,7 @@
 #include "physics/poisson.hpp"
 
+#include <numeric>
+
 namespace devia {
 
 PoissonField::PoissonField(const Grid& grid, const Config::Field& settings, std::vector<double> ions)
@@ -30,6 +32,21 @@ double PoissonField::energy_density(const Field& potential, std::ptrdiff_t at) c
   double sum = 0;
   for (const MinusSecondDerivative& along : laplacian_) sum += along(potential[0] + at);
   return potential[0][at] * (sum / (2 * settings_.strength));
+}
+
+double PoissonField::energy(const Field& potential) const {
+  if (settings_.strength == 0) return 0;
+  const double* phi = potential[0];
+  const std::size_t length = grid_.extent()[0];
+  const double weakness = 1 / settings_.strength;
+  double sum = 0;
+  for (std::size_t row = 0; row < grid_.cells().size(); row += length) {
+    const double* first = phi + grid_.cells()[row].at;
+    for (const MinusSecondDerivative& along : laplacian_)
+      sum += std::transform_reduce(first, first + length, 0.0, std::plus(),
+                                   [&](const double& here) { return here * (along(&here) * weakness); });
+  }
+  return sum / 2 * grid_.box().cell_volume();
 }
 
 double PoissonField::plasma_frequency(double density) const {

@@ -17,6 +17,7 @@ class PoissonField final : public FieldModel {
   void solve(const Field& density, Field& potential) override;
   void refine(const Field& density, double share, Field& potential) override;
   double energy_density(const Field& potential, std::ptrdiff_t at) const override;
+  double energy(const Field& potential) const override;
   double plasma_frequency(double density) const override;
   void limit_step(const Peaks& peaks, Method method, StepLimits& limits) const override;
 

@@ -8,9 +8,9 @@
 #include "control/constants.hpp"
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
+#include "particles/prefetch.hpp"
 #include "physics/ions.hpp"
 #include "scheme/denoise.hpp"
-#include "scheme/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {
@@ -36,9 +36,9 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
       fluid_(state.fluid, state.potential, physics, timers),
       ohm_(config, physics, state, fluid_),
       sampler_(Ions::scatter_in(config) ? Sampler(control::wide_proposals) : Sampler()),
-      switch_(config, physics, sampler_),
+      switch_(config, physics, state, fluid_.midpoint(), sampler_),
       population_(config, physics, state, fluid_.now(), sampler_),
-      migration_(grid_, {&state.particles, &state.coarse}, Migration::Order::in_strips),
+      no_partners_(grid_.dimensions()),
       next_emission_(closure_field(grid_)),
       settled_(closure_field(grid_)) {
   share_closure();
@@ -57,11 +57,11 @@ Census::Events Hdp::step(const control::Stride& stride, const control::Situation
   advance_cells(now, dt, events);
 
   const auto scope = timers_.scope(Phase::migration);
-  migration_.send();
+  migration_->send();
   share_closure();
-  migration_.listen();
+  migration_->listen();
   events.supplied_energy = fluid_.advance(state_.closure, now.clock.time, dt);
-  migration_.deliver();
+  migration_->deliver();
 
   events.bad_cell = std::min(events.bad_cell, fluid_.bad_cell().value_or(Census::no_cell));
   stepped_ = true;
@@ -72,139 +72,149 @@ void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Ev
   const auto resampling = timers_.scope(Phase::resampling);
   fading_ = population_.apply(now, dt, span_, events);
   const auto drifting = timers_.scope(Phase::migration);
-  drift_to_midpoint(migration_, state_.clock, dt);
+  if (const bool partners = state_.clock.coarse_weight > 0; !migration_ || partners != moves_partners_) {
+    std::vector species{&state_.particles, &state_.coarse};
+    species.resize((moves_partners_ = partners) ? 2 : 1);
+    migration_.emplace(grid_, species, Migration::Order::in_strips);
+  }
+  drift_to_midpoint(*migration_, state_.clock, dt);
 }
 
 void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events& events) {
   Laps laps(timers_);
-  for (const std::uint32_t local : migration_.order()) {
-    const Cell& cell = grid_.cells()[local];
+  const auto& order = migration_->order();
+  for (std::size_t turn = 0; turn < order.size(); turn += row_.cells.size()) {
+    const std::size_t length = grid_.extent()[0];
+    row_.cells = grid_.cells().subspan(order[turn], std::min(CellRow::most, length - order[turn] % length));
     laps.next_turn();
-    prefetch_fields(cell);
-    try {
-      span_ > 0 ? advance_cell(now, cell, dt, laps) : coast(cell, dt, laps);
-    } catch (const std::length_error&) {  // a source that is not finite, or beyond all bounds
-      events.bad_cell = std::min(events.bad_cell, cell.number);
-    }
-    events.negative += static_cast<Count>(count_negative(state_.particles[cell.local]));
-    migration_.drift(cell, dt);
-    laps.finished(Phase::migration);
+    find_handed(fluid_.midpoint(), fluid_.closure_rate(), state_.handover, state_.clock.step > 1, dt, row_);
+    span_ > 0 ? advance_row(now, dt, laps, events) : coast(dt, laps, events);
+    write_closure(row_, row_.mean, &fluid_.midpoint(), state_.closure);
+    if (arrives_) write_closure(row_, span_ > 0 ? row_.end : row_.mean, &fluid_.midpoint(), settled_);
+    laps.finished(Phase::fluid);
   }
   events.counted = true;
   if (span_ > 0) std::swap(state_.emission, next_emission_);
 }
 
 /// A step whose collisions and sources are left to the one before or after it.
-void Hdp::coast(const Cell& cell, double dt, Laps& laps) {
-  Particles& particles = state_.particles[cell.local];
-  Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
-  LowMoments moments = read<13>(state_.carry, cell.at);
-  const LowMoments handed = handed_to_fluid(cell, m, dt);
-  for (int k = 1; k < conserved_modes; ++k) state_.carry[k][cell.at] += handed[k];
-  if (!particles.empty()) {
-    prefetch_third(state_.particles, cell.local + 1, 0);
-    Impulse impulse = ohm_.half_kick(cell, state_.clock.time, dt);
-    for (int a = 0; a < 3; ++a) {
-      m.velocity[a] += impulse[a][0];
-      for (float& term : impulse[a]) term *= 2;
+void Hdp::coast(double dt, Laps& laps, Census::Events& events) {
+  coast_on_grid(state_.carry, row_);
+  ohm_.find_half_kicks(state_.clock.time, dt, row_);
+  laps.finished(Phase::fluid);
+  const double density = state_.clock.weight / config_.grid.cell_volume();
+  for (const Cell& cell : row_.cells) {
+    if (Particles& particles = state_.particles[cell.local]; !particles.empty()) {
+      prefetch_third(state_.particles, cell.local + 1, 0);
+      Maxwellian frame = read_primitive(fluid_.midpoint(), cell.at);
+      Impulse impulse = row_.half_kick(row_.place_of(cell));
+      for (int a = 0; a < 3; ++a) {
+        frame.velocity[a] += impulse[a][0];  // as if measured halfway through the kick
+        for (float& term : impulse[a]) term *= 2;
+      }
+      kick(particles, impulse);
+      kick(partners(cell), impulse);
+      laps.finished(Phase::push);
+      prefetch_third(state_.particles, cell.local + 1, 1);
+      row_.mean.add(row_.place_of(cell), measure_low(particles, frame, density));
+      prefetch_third(state_.particles, cell.local + 1, 2);
+      laps.finished(Phase::moments);
     }
-    kick(particles, impulse);
-    laps.finished(Phase::push);
-    prefetch_third(state_.particles, cell.local + 1, 1);
-    const LowMoments measured = measure_low(particles, m, state_.clock.weight / config_.grid.cell_volume());
-    for (std::size_t k = 0; k < moments.size(); ++k) moments[k] += measured[k];
-    prefetch_third(state_.particles, cell.local + 1, 2);
+    drift(cell, dt, laps, events);
   }
-  const Closure closure = closure_of(moments, m.temperature);
-  write(closure.values, state_.closure, cell.at);
-  if (arrives_) write(closure.values, settled_, cell.at);
-  laps.finished(Phase::moments);
+}
+
+void Hdp::advance_row(const control::Situation& now, double dt, Laps& laps, Census::Events& events) {
+  find_drive(fluid_.midpoint(), span_, row_);
+  switch_.advance_on_grid(now, span_, row_);
+  if (!switch_.is_done()) ohm_.find_half_kicks(state_.clock.time, dt, row_);
+  if (switch_.has_kinetic()) find_tilts(state_.emission, span_, row_);
+  laps.finished(Phase::fluid);
+  for (const Cell& cell : row_.cells) {
+    if (switch_.standing(row_.place_of(cell)) != control::Standing::kinetic) ohm_.note(cell, dt, {});
+    try {
+      if (!switch_.is_done(row_.place_of(cell))) advance_cell(now, cell, laps);
+    } catch (const std::length_error&) {  // a source that is not finite, or beyond all bounds
+      events.bad_cell = std::min(events.bad_cell, cell.number);
+    }
+    drift(cell, dt, laps, events);
+  }
+  write_closure(row_, row_.emission, nullptr, next_emission_);
+  write_carry(row_, state_.carry);
 }
 
 /// The velocities' whole step in one cell, while it is in cache.
-void Hdp::advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps) {
-  Particles& particles = state_.particles[cell.local];
-  Particles& coarse = state_.coarse[cell.local];
-  std::optional<Impulse> half_kick;
+void Hdp::advance_cell(const control::Situation& now, const Cell& cell, Laps& laps) {
+  const Impulse half_kick = row_.half_kick(row_.place_of(cell));
   const auto kick_all = [&] {
-    if (particles.empty() && coarse.empty()) return;
-    if (!half_kick) half_kick = ohm_.half_kick(cell, state_.clock.time, dt);
-    kick(particles, *half_kick);
-    kick(coarse, *half_kick);
+    kick(state_.particles[cell.local], half_kick);
+    kick(partners(cell), half_kick);
     laps.finished(Phase::push);
   };
 
   kick_all();
   prefetch_third(state_.particles, cell.local + 1, 0);
-  CollisionTerm::Job job = job_for(now, cell, span_);
-  const LowMoments handed = handed_to_fluid(cell, job.maxwellian, dt);
-  if (const auto outcome = switch_.advance(now, cell, job, handed, span_, particles)) {
-    keep(cell, *outcome, job.maxwellian.temperature, dt);
-    laps.finished(Phase::fluid);
+  if (switch_.standing(row_.place_of(cell)) == control::Standing::kinetic) {
+    advance_kinetic(now, cell, laps);
   } else {
-    advance_kinetic(now, cell, job, handed, span_, laps);
+    switch_.advance_particles(cell, fading_, row_);
+    laps.finished(Phase::collisions);
   }
   prefetch_third(state_.particles, cell.local + 1, 2);
   kick_all();
 }
 
-CollisionTerm::Job Hdp::job_for(const control::Situation& now, const Cell& cell, double dt) const {
+void Hdp::drift(const Cell& cell, double dt, Laps& laps, Census::Events& events) {
+  events.negative += static_cast<Count>(count_negative(state_.particles[cell.local]));
+  migration_->drift(cell, dt);
+  laps.finished(Phase::migration);
+}
+
+/// Most runs have none, and need not look.
+Particles& Hdp::partners(const Cell& cell) {
+  return moves_partners_ ? state_.coarse[cell.local] : no_partners_;
+}
+
+CollisionTerm::Job Hdp::job_for(const control::Situation& now, const Cell& cell) const {
   const Maxwellian m = read_primitive(fluid_.midpoint(), cell.at);
-  CollisionTerm::Job job{
-      {m, state_.clock.weight / config_.grid.cell_volume(), read<13>(state_.carry, cell.at),
-       moments_of(drive(fluid_.midpoint(), cell.at), m.temperature)},
-      physics_.medium(cell)};
-  for (double& moment : job.drive) moment *= dt;
+  CollisionTerm::Job job{{m, state_.clock.weight / config_.grid.cell_volume(),
+                          read<13>(state_.carry, cell.at), row_.drive.of(row_.place_of(cell))},
+                         physics_.medium(cell)};
   job.wants_noise = static_cast<double>(state_.particles[cell.local].size()) >= control::no_correction_below;
   job.fading = fading_;
   job.is_alone = now.census.peaks.is_uneven();
   job.is_cold = now.census.peaks.temperature > control::hot_neighbour * m.temperature;
-  ohm_.brief(cell, dt, job);
+  ohm_.brief(cell, span_, job);
   return job;
 }
 
 /// Collisions, and then new particles for the sources.
-void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, CollisionTerm::Job job,
-                          const LowMoments& handed, double dt, Laps& laps) {
+void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, Laps& laps) {
+  const std::size_t place = row_.place_of(cell);
   Random random(config_.run.seed, state_.clock.step, cell.number, Purpose::step);
-  const Maxwellian& m = job.maxwellian;
+  CollisionTerm::Job job = job_for(now, cell);
   CollisionTerm& collisions = physics_.collisions();
   // Streaming has taken half of `handed` out of f_d, and will take the rest. Collisions must see neither.
+  const LowMoments handed = row_.handed.of(place);
   for (int k = 0; k < conserved_modes; ++k) job.carry[k] += handed[k] / 2;
   CollisionTerm::Outcome outcome;
-  collisions.collide_signed(state_.particles[cell.local], state_.coarse[cell.local], job, dt, random, laps,
-                            outcome);
+  collisions.collide_signed(state_.particles[cell.local], partners(cell), job, span_, random, laps, outcome);
   prefetch_third(state_.particles, cell.local + 1, 1);
-  write(closure_of(outcome.expected.mean, m.temperature).values, state_.closure, cell.at);
-  if (arrives_) write(closure_of(outcome.expected.end, m.temperature).values, settled_, cell.at);
-  ohm_.note(cell, dt, outcome.friction);
+  row_.mean.set(place, outcome.expected.mean);
+  row_.end.set(place, outcome.expected.end);
+  ohm_.note(cell, span_, outcome.friction);
   if (collisions.traits().smooths && !outcome.redrawn)
-    state_.smoothing[0][cell.at] += smoothing_of(now, physics_.collision_rate(cell, m) * dt, dt);
+    state_.smoothing[0][cell.at] +=
+        smoothing_of(now, physics_.collision_rate(cell, job.maxwellian) * span_, span_);
 
-  add_sources(cell, job, handed, dt, outcome, random);
+  add_sources(cell, job, handed, outcome, random);
   laps.finished(Phase::sampling);
 }
 
-void Hdp::keep(const Cell& cell, const FluidSwitch::Outcome& outcome, double temperature, double dt) {
-  write(closure_of(outcome.mean, temperature).values, state_.closure, cell.at);
-  if (arrives_) write(closure_of(outcome.end, temperature).values, settled_, cell.at);
-  write(Closure{}.values, next_emission_, cell.at);
-  write(outcome.carry, state_.carry, cell.at);
-  ohm_.note(cell, dt, {});
-}
-
-void Hdp::prefetch_fields(const Cell& cell) const {
-  const std::ptrdiff_t further = grid_.stride(grid_.dimensions() - 1);
-  prefetch_beyond(fluid_.midpoint(), cell.at + 2 * further);
-  prefetch_beyond(state_.emission, cell.at + further);
-  for (const Field* field : std::initializer_list<const Field*>{
-           &state_.carry, &state_.closure, &state_.handover, &fluid_.closure_rate(), &next_emission_})
-    prefetch_beyond(*field, cell.at);
-}
-
 /// Sums all sources in one basis, so that they cancel before they cost particles, and samples the sum.
-void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed, double dt,
+void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed,
                       CollisionTerm::Outcome& outcome, Random& random) {
+  const std::size_t place = row_.place_of(cell);
   Particles& particles = state_.particles[cell.local];
   const Basis& basis = *outcome.basis;
   Modes& source = outcome.expected.source;
@@ -216,8 +226,8 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
 
   LowMoments emission = basis.low(source);
   for (std::size_t k = 0; k < emission.size(); ++k)
-    emission[k] = (emission[k] - (1 - step_share_) * job.carry[k]) / dt;
-  write(closure_of(emission, 1).values, next_emission_, cell.at);
+    emission[k] = (emission[k] - (1 - step_share_) * job.carry[k]) * (1 / span_);
+  row_.emission.set(place, emission);
 
   // Noise in the low moments is cancelled over a natural step: to do that more often costs more particles.
   LowMoments correction;
@@ -233,28 +243,14 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
   basis.add_low(correction, source);
 
   const std::size_t first = particles.size();
-  sampler_.emit(basis, source, slopes_of(state_.emission, cell.at, 1, dt), m, density, random, particles);
+  sampler_.emit(basis, source, row_.slopes(place), m, density, random, particles);
 
   if (corrected_share > 0) {
     const LowMoments wanted = basis.low(source);
     const LowMoments emitted = measure_low(particles, m, density, first);
     for (std::size_t k = 0; k < carry.size(); ++k) carry[k] += corrected_share * (wanted[k] - emitted[k]);
   }
-  write(carry, state_.carry, cell.at);
-}
-
-/// Π(T f_d) Δt: the momentum and energy that f_d's stress and heat flux take out of M in a step.
-/// This step's closure is not known beyond the cell, so the last two are extrapolated.
-LowMoments Hdp::handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt) {
-  Conserved rate = read<5>(fluid_.closure_rate(), cell.at);
-  const Conserved earlier = read<5>(state_.handover, cell.at);
-  write(rate, state_.handover, cell.at);
-  for (int c = 1; c < 5 && state_.clock.step > 1; ++c) rate[c] += rate[c] - earlier[c];
-  const Vec3 force{rate[1], rate[2], rate[3]};
-  const double factor = -dt / m.thermal_speed();
-  const double heating = rate[4] - dot(m.velocity, force);
-  return {0, factor * force[0], factor * force[1], factor * force[2],
-          -dt * heating * std::sqrt(2.0 / 3) / m.temperature};
+  row_.carry.set(place, carry);
 }
 
 void Hdp::share_closure() {

@@ -22,16 +22,15 @@ class Hdp final : public Scheme {
  private:
   void prepare_particles(const control::Situation& now, double dt, Census::Events& events);
   void advance_cells(const control::Situation& now, double dt, Census::Events& events);
-  void coast(const Cell& cell, double dt, Laps& laps);
-  void advance_cell(const control::Situation& now, const Cell& cell, double dt, Laps& laps);
-  CollisionTerm::Job job_for(const control::Situation& now, const Cell& cell, double dt) const;
-  void advance_kinetic(const control::Situation& now, const Cell& cell, CollisionTerm::Job job,
-                       const LowMoments& handed, double dt, Laps& laps);
-  void keep(const Cell& cell, const FluidSwitch::Outcome& outcome, double temperature, double dt);
-  void prefetch_fields(const Cell& cell) const;
-  void add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed, double dt,
+  void coast(double dt, Laps& laps, Census::Events& events);
+  void advance_row(const control::Situation& now, double dt, Laps& laps, Census::Events& events);
+  void advance_cell(const control::Situation& now, const Cell& cell, Laps& laps);
+  CollisionTerm::Job job_for(const control::Situation& now, const Cell& cell) const;
+  void advance_kinetic(const control::Situation& now, const Cell& cell, Laps& laps);
+  void add_sources(const Cell& cell, const CollisionTerm::Job& job, const LowMoments& handed,
                    CollisionTerm::Outcome& outcome, Random& random);
-  LowMoments handed_to_fluid(const Cell& cell, const Maxwellian& m, double dt);
+  void drift(const Cell& cell, double dt, Laps& laps, Census::Events& events);
+  Particles& partners(const Cell& cell);
   void share_closure();
   void denoise_heat_flux(Field& heat_flux);
   Closure closure_now(const Cell& cell);
@@ -46,7 +45,10 @@ class Hdp final : public Scheme {
   Sampler sampler_;
   FluidSwitch switch_;
   PopulationControl population_;
-  Migration migration_;
+  std::optional<Migration> migration_;
+  bool moves_partners_ = false;
+  Particles no_partners_;
+  CellRow row_;
   Field next_emission_;
   Field settled_;  ///< stress and heat flux after the collisions, before the drift
   Gyration gyration_;

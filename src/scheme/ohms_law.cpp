@@ -14,6 +14,12 @@ OhmsLaw::OhmsLaw(const Config& config, Physics& physics, State& state, FluidStep
   fluid.add_friction(state.spectrum);
 }
 
+void OhmsLaw::find_half_kicks(double time, double dt, CellRow& row) const {
+  const bool ambipolar = physics_.field().is_ambipolar();
+  if (!ambipolar && !physics_.is_driven()) return find_kicks(fluid_.midpoint_potential(), dt / 2, row);
+  for (const Cell& cell : row.cells) row.set_half_kick(row.place_of(cell), half_kick(cell, time, dt));
+}
+
 Impulse OhmsLaw::half_kick(const Cell& cell, double time, double dt) const {
   Impulse impulse{};
   if (physics_.field().is_ambipolar()) {

@@ -3,6 +3,7 @@
 #include "devia/scheme/state.hpp"
 #include "fluid/fluid_step.hpp"
 #include "physics/physics.hpp"
+#include "scheme/cell_row.hpp"
 
 namespace devia {
 
@@ -17,6 +18,7 @@ class OhmsLaw {
   /// What a cell's particles gain in half of the step that the fluid has predicted from `time`. B's turn
   /// about M's drift is left to the collisions.
   Impulse half_kick(const Cell& cell, double time, double dt) const;
+  void find_half_kicks(double time, double dt, CellRow& row) const;
 
   /// Tells the collisions how M's momentum will change, and notes their friction.
   void brief(const Cell& cell, double dt, CollisionTerm::Job& job) const;

@@ -5,7 +5,7 @@
 
 #include "control/collision_span.hpp"
 #include "control/constants.hpp"
-#include "scheme/prefetch.hpp"
+#include "particles/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {

@@ -1,5 +1,7 @@
 #include "devia/velocity/low_moments.hpp"
 
+#include <numbers>
+
 #include "core/magnitude.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -63,16 +65,23 @@ namespace {
 HWY_EXPORT(sum_monomials);
 HWY_EXPORT(sum_conserved);
 
-const double root6 = std::sqrt(6.0);
-const double root10 = std::sqrt(10.0);
-const double root12 = std::sqrt(12.0);
+constexpr double root6 = std::numbers::sqrt2 * std::numbers::sqrt3;
+constexpr double root10 = 3.1622776601683793;
+constexpr double root12 = 2 * std::numbers::sqrt3;
 
 LowMoments moments_from(const std::array<double, 13>& s, double density) {
   const double c2 = s[4] + s[5] + s[6];
-  LowMoments moments{
-      s[0], s[1], s[2], s[3], (c2 - 3 * s[0]) / root6, (s[4] - s[5]) / 2, (3 * s[6] - c2) / root12,
-      s[7], s[8], s[9]};
-  for (int a = 0; a < 3; ++a) moments[10 + a] = (s[10 + a] - 5 * s[1 + a]) / root10;
+  LowMoments moments{s[0],
+                     s[1],
+                     s[2],
+                     s[3],
+                     (c2 - 3 * s[0]) * (1 / root6),
+                     (s[4] - s[5]) / 2,
+                     (3 * s[6] - c2) * (1 / root12),
+                     s[7],
+                     s[8],
+                     s[9]};
+  for (int a = 0; a < 3; ++a) moments[10 + a] = (s[10 + a] - 5 * s[1 + a]) * (1 / root10);
   for (double& moment : moments) moment *= density;
   return moments;
 }
@@ -136,9 +145,7 @@ Maxwellian maxwellian_of(const Particles& particles, double density) {
 }
 
 double departure(const Closure& closure, const Maxwellian& maxwellian) {
-  double length = 0;
-  for (const double moment : moments_of(closure, maxwellian.temperature)) length += square(moment);
-  return std::sqrt(length) / maxwellian.density;
+  return length_of(closure, 1 / maxwellian.temperature) / maxwellian.density;
 }
 
 }  // namespace devia

@@ -22,7 +22,7 @@ class Laps {
   }
 
   void next_turn() {
-    timed_ = turn_++ % 7 == 0;
+    timed_ = turn_++ % 23 == 0;
     if (timed_) since_ = Clock::now();
   }
 

@@ -39,5 +39,7 @@ class Fluid {
 
 /// The rate at which the gradients of M make stress and heat flux: the source −(I − Π)TM.
 Closure drive(const Field& primitive, std::ptrdiff_t at);
+/// A uniform T differs by this share where ρ varies, which drives nothing.
+inline constexpr double temperature_round_off = 2e-15;
 
 }  // namespace devia

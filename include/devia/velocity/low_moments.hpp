@@ -26,6 +26,13 @@ LowMoments moments_of(const Closure& closure, double temperature);
 Maxwellian maxwellian_of(const LowMoments& moments, const Maxwellian& frame);
 /// The Maxwellian of particles that are all positive, each of which adds `density`.
 Maxwellian maxwellian_of(const Particles& particles, double density);
+/// The length of the stress and heat flux modes, at a temperature of 1/`coldness`.
+inline double length_of(const Closure& closure, double coldness) {
+  std::array<double, closure_modes> v;
+  for (int c = 0; c < closure_modes; ++c) v[c] = closure.values[c] * coldness;
+  return std::sqrt(v[0] * (v[0] + v[1]) + v[1] * v[1] + v[2] * v[2] + v[3] * v[3] + v[4] * v[4] +
+                   0.4 * (v[5] * (v[5] * coldness) + v[6] * (v[6] * coldness) + v[7] * (v[7] * coldness)));
+}
 /// How far f is from M: the length of the stress and heat flux modes, over the density.
 double departure(const Closure& closure, const Maxwellian& maxwellian);
 
