@@ -4,8 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "velocity/monomials.hpp"
-
 namespace devia {
 namespace {
 
@@ -135,12 +133,13 @@ SelfCollisions::SelfCollisions(const Basis& basis) : shape_(basis.shape()) {
 
   const auto couple = [&](int l, int first, int second) {
     Coupling& coupling = couplings_.emplace_back();
+    coupling.radial.resize(std::size_t{pitch} * size * size);
     for (int k = 0; k < size * size * size; ++k) {
       const Radial& result = radials[l * size + k % size];
       const Radial& a = radials[first * size + k / size / size];
       const Radial& b = radials[second * size + k / size % size];
-      coupling.radial.push_back(
-          static_cast<float>(collide(result, a, b) + (first == second ? 0 : collide(result, b, a))));
+      coupling.radial[k / size * pitch + k % size] =
+          static_cast<float>(collide(result, a, b) + (first == second ? 0 : collide(result, b, a)));
     }
     for (int a = first * first; a < square(first + 1); ++a) {
       for (int b = second * second; b < square(second + 1); ++b) {
@@ -157,35 +156,6 @@ SelfCollisions::SelfCollisions(const Basis& basis) : shape_(basis.shape()) {
         couple(l, first, second);
     }
   }
-}
-
-void SelfCollisions::rate(const Modes& moments, Modes& result) const {
-  with_shape(shape_, [&](auto k) {
-    constexpr int size = shapes[k].radial;
-    std::array<float, shapes[k].size()> in;
-    std::array<float, shapes[k].size()> out{};
-    std::copy_n(moments.begin(), in.size(), in.begin());
-    for (const Coupling& coupling : couplings_) {
-      std::array<float, std::size_t{size} * size> matrix{};  // for one first harmonic
-      int first = -1;
-      for (const Triad& triad : coupling.triads) {
-        if (triad.first != first) {
-          first = triad.first;
-          matrix = {};
-          for (int i = 0; i < size; ++i) {
-            for (int j = 0; j < size * size; ++j)
-              matrix[j] += in[first * size + i] * coupling.radial[i * size * size + j];
-          }
-        }
-        std::array<float, size> sum{};
-        for (int j = 0; j < size; ++j) {
-          for (int n = 0; n < size; ++n) sum[n] += matrix[j * size + n] * in[triad.second * size + j];
-        }
-        for (int n = 0; n < size; ++n) out[triad.result * size + n] += triad.mean * sum[n];
-      }
-    }
-    std::ranges::copy(out, result.begin());
-  });
 }
 
 }  // namespace devia

@@ -122,7 +122,8 @@ Scan scan(const Box& box, const Expression& formula, int axis, double budget) {
       std::clamp(static_cast<int>(budget / static_cast<double>(cells * lines)), 8, 2048);  // in a cell
   // Multiples of an irrational number, so that no wave hides between the samples.
   const auto scatter = [](Count n, double step) {
-    return std::fmod(0.5 + static_cast<double>(n) * step, 1.0);
+    const double place = 0.5 + static_cast<double>(n) * step;
+    return place - std::floor(place);
   };
   double within = 0, between = 0, jump = 0, integral = 0, excess = 0;
   double low = std::numeric_limits<double>::infinity(), high = -low;

@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
-template <int D>
+template <int D, bool Sideways = false>
 void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
              Departures& departures) {
   const Streams<float> streams(particles);
@@ -23,6 +23,7 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
   }
   const Floats stays = all(float{Departures::stays});
   std::size_t count = 0;
+  std::array sideways{hn::Zero(di), hn::Zero(di)};
   auto index = hn::Iota(di, 0);
   for (std::size_t i = 0, end = particles.size(); i < end; i += lanes, index += hn::Set(di, lanes)) {
     std::array<Floats, D> offsets;
@@ -46,18 +47,26 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
       for (int a = 0; a < D; ++a) offsets[a] = hn::IfThenElse(near, offsets[a], load(streams[3 + a] + i));
     }
     for (int a = 0; a < D; ++a) store(offsets[a], streams[3 + a] + i);
-    hn::StoreU(hn::ConvertTo(di, direction), di, directions + i);
-    const Packer leaving(hn::AndNot(direction == stays, present));
+    constexpr float whole_numbers = 0x1p23F;  // from here on, a float's low bits count
+    hn::StoreU(hn::BitCast(di, direction + all(whole_numbers)) - hn::BitCast(di, all(whole_numbers)), di,
+               directions + i);
+    const Floats shift = hn::IfThenElseZero(present, direction - stays);
+    for (int side = 0; side < 2 && Sideways; ++side)
+      sideways[side] -= hn::BitCast(di, hn::VecFromMask(df, shift == all(side == 0 ? -1.0F : 1.0F)));
+    const Packer leaving(Sideways ? hn::Abs(shift) > all(1.0F) : shift != hn::Zero(df));
     hn::StoreU(hn::BitCast(di, leaving.pack(hn::BitCast(df, index))), di, leavers + count);
     count += leaving.count();
   }
   hn::StoreU(hn::Set(di, Departures::stays), di, directions + particles.size());
   departures.count = count;
   departures.staying = particles.size() - count;
+  for (int side = 0; side < 2 && Sideways; ++side)
+    departures.staying -= (*departures.sideways)[side] = hn::GetLane(hn::SumOfLanes(di, sideways[side]));
 }
 
 void find_any(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
               Departures& departures) {
+  if (departures.sideways) return find_in<1, true>(particles, cells_per_speed, open, departures);
   std::array{find_in<1>, find_in<2>, find_in<3>}[particles.dimensions() - 1](particles, cells_per_speed, open,
                                                                              departures);
 }
@@ -66,38 +75,36 @@ HWY_INLINE Mask go(const std::int32_t* directions, std::int32_t direction) {
   return hn::RebindMask(df, hn::LoadU(di, directions) == hn::Set(di, direction));
 }
 
-/// Packs the particles that go in one direction. `to` may be their own streams.
-HWY_FLATTEN void pack_going(const Particles& particles, const std::int32_t* directions,
-                            std::int32_t direction, StreamsEnd to) {
+/// Packs those that stay, and those that go to each of so many sides.
+template <int Sides>
+HWY_INLINE void pack(Particles& particles, const std::int32_t* directions, const StreamsEnd* ends) {
   with_streams(particles.streams(), [&](auto streams) HWY_ATTR {
-    const Streams<const float> values(particles);
-    const auto [first, pitch] = to;
-    for (std::size_t i = 0, packed = 0, end = particles.size(); i < end; i += lanes) {
-      const Packer going(go(directions + i, direction));
+    constexpr int stream_count = decltype(streams)::value;
+    const Streams<float> values(particles);
+    std::array<StreamsEnd, 1 + Sides> to{{{values.base, static_cast<std::size_t>(values.pitch)}}};
+    std::copy_n(ends, Sides, to.begin() + 1);
+    for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
+      std::array<Floats, stream_count> vectors;
 #pragma GCC unroll 8
-      for (int s = 0; s < decltype(streams)::value; ++s)
-        going(load(values[s] + i), first + s * pitch + packed);
-      packed += going.count();
+      for (int s = 0; s < stream_count; ++s) vectors[s] = load(values[s] + i);
+#pragma GCC unroll 3
+      for (int k = 0; k <= Sides; ++k) {
+        const Packer going(go(directions + i, Departures::stays + std::array{0, -1, 1}[k]));
+#pragma GCC unroll 8
+        for (int s = 0; s < stream_count; ++s) going(vectors[s], to[k].first + s * to[k].pitch);
+        to[k].first += going.count();
+      }
     }
   });
 }
 
-std::array<std::size_t, 2> keep_further(std::size_t size, Departures& departures) {
-  const std::int32_t* const directions = departures.directions.data();
-  std::int32_t* const leavers = departures.leavers.data();
-  std::array<std::size_t, 2> sideways{};
-  std::size_t count = 0;
-  auto index = hn::Iota(di, 0);
-  for (std::size_t i = 0; i < size; i += lanes, index += hn::Set(di, lanes)) {
-    sideways[0] += hn::CountTrue(df, go(directions + i, Departures::stays - 1));
-    sideways[1] += hn::CountTrue(df, go(directions + i, Departures::stays + 1));
-    const auto shift = hn::Abs(hn::LoadU(di, directions + i) - hn::Set(di, Departures::stays));
-    const Packer further(hn::RebindMask(df, shift > hn::Set(di, 1)));
-    hn::StoreU(hn::BitCast(di, further.pack(hn::BitCast(df, index))), di, leavers + count);
-    count += further.count();
-  }
-  departures.count = count;
-  return sideways;
+HWY_FLATTEN void pack_staying(Particles& particles, const std::int32_t* directions) {
+  pack<0>(particles, directions, nullptr);
+}
+
+HWY_FLATTEN void pack_three_ways(Particles& particles, const std::int32_t* directions,
+                                 const StreamsEnd* ends) {
+  pack<2>(particles, directions, ends);
 }
 
 HWY_FLATTEN void append_vectors(const float* from, std::size_t pitch, std::size_t count,
@@ -121,8 +128,8 @@ HWY_AFTER_NAMESPACE();
 namespace devia {
 
 HWY_EXPORT(find_any);
-HWY_EXPORT(pack_going);
-HWY_EXPORT(keep_further);
+HWY_EXPORT(pack_staying);
+HWY_EXPORT(pack_three_ways);
 HWY_EXPORT(append_vectors);
 
 void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
@@ -138,18 +145,14 @@ void append_spaced(const float* from, std::size_t pitch, std::size_t count, Part
   HWY_DYNAMIC_DISPATCH(append_vectors)(from, pitch, count, particles);
 }
 
-std::array<std::size_t, 2> set_sideways_apart(const Particles& particles, Departures& departures) {
-  return HWY_DYNAMIC_DISPATCH(keep_further)(particles.size(), departures);
-}
-
-void copy_going(const Particles& particles, const Departures& departures, std::int32_t direction,
-                StreamsEnd to) {
-  HWY_DYNAMIC_DISPATCH(pack_going)(particles, departures.directions.data(), direction, to);
-}
-
 void drop_leavers(Particles& particles, const Departures& departures) {
-  copy_going(particles, departures, Departures::stays,
-             {particles.stream(0), static_cast<std::size_t>(particles.stream(1) - particles.stream(0))});
+  HWY_DYNAMIC_DISPATCH(pack_staying)(particles, departures.directions.data());
+  particles.resize(departures.staying);
+}
+
+void send_sideways(Particles& particles, const Departures& departures,
+                   const std::array<StreamsEnd, 2>& ends) {
+  HWY_DYNAMIC_DISPATCH(pack_three_ways)(particles, departures.directions.data(), ends.data());
   particles.resize(departures.staying);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
@@ -30,6 +31,8 @@ struct Departures {
   std::vector<std::int32_t> leavers;     ///< the first `count` are indices, ascending
   std::size_t count = 0;
   std::size_t staying = 0;
+  /// On a line most go to the next cell. If this is set, those are not listed but counted, down and up.
+  std::optional<std::array<std::size_t, 2>> sideways;
 };
 
 /// Moves the particles by `cells_per_speed` times their velocity, to offsets in their new cells. Those that
@@ -37,23 +40,18 @@ struct Departures {
 void find_departures(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
                      Departures& departures);
 
-/// On a line, where most go to the next cell on either side. Takes those out of `leavers`, and counts those
-/// that go down and up.
-std::array<std::size_t, 2> set_sideways_apart(const Particles& particles, Departures& departures);
-
 /// The end of some streams.
 struct StreamsEnd {
   float* first;
   std::size_t pitch;
 };
-/// May write a vector too far.
-void copy_going(const Particles& particles, const Departures& departures, std::int32_t direction,
-                StreamsEnd to);
 
 /// Appends `count` particles whose streams lie `pitch` apart. May read a vector too far.
 void append_spaced(const float* from, std::size_t pitch, std::size_t count, Particles& particles);
 
 /// Closes the gaps that they leave.
 void drop_leavers(Particles& particles, const Departures& departures);
+/// The same, and copies those that go `sideways` to their ends. May write a vector too far.
+void send_sideways(Particles& particles, const Departures& departures, const std::array<StreamsEnd, 2>& ends);
 
 }  // namespace devia

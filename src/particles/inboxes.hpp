@@ -53,7 +53,7 @@ class Inboxes {
 
   /// Room for many at once, with a vector of slack. The inbox must not note turns.
   StreamsEnd add_many(Inbox& inbox, std::size_t count) {
-    const std::size_t needed = count + (inbox.is_open ? 0 : Particles::slack);
+    const std::size_t needed = count + (inbox.is_open ? 1 : Particles::slack);  // so that it has an end
     if (inbox.room < needed) make_room(inbox, needed);
     inbox.room -= static_cast<std::uint32_t>(count);
     return {std::exchange(inbox.next, inbox.next + count), inbox.pitch};

@@ -61,13 +61,15 @@ class Migration::Parts {
       if (!particles.empty()) {
         const Vec3 cells_per_speed{time / box.spacing(0), time / box.spacing(1), time / box.spacing(2)};
         prefetch_third(*species_[species], coming, 0);
+        departures_.sideways.reset();
+        if (is_wide_open(cell, species)) departures_.sideways.emplace();
         find_departures(particles, cells_per_speed, open_, departures_);
         prefetch_third(*species_[species], coming, 1);
-        if (is_wide_open(cell, species)) send_sideways(cell, species);
         with_streams(particles.streams(),
                      [&](auto streams) { send_off<streams()>(cell, species, cells_per_speed); });
         prefetch_inboxes(cell, species);
-        drop_leavers(particles, departures_);
+        departures_.sideways ? send_sideways(particles, departures_, sideways_ends(cell, species))
+                             : drop_leavers(particles, departures_);
         prefetch_third(*species_[species], coming, 2);
       }
       if (is_prompt_) inboxes_.open(cell.local * species_.size() + species);
@@ -119,12 +121,14 @@ class Migration::Parts {
     }
   }
 
-  /// Whether a cell lies on a line, has many leavers, and each direction takes them to another cell of this
+  /// Whether a cell lies on a line, has many particles, and each direction takes them to another cell of this
   /// rank.
   bool is_wide_open(const Cell& cell, std::size_t species) {
-    constexpr std::size_t many = 64;
+    constexpr std::size_t many = 256;
     constexpr int reach = Departures::reach(1);
-    if (grid.dimensions() > 1 || departures_.count < many || grid.box().cells[0] <= 2 * reach) return false;
+    if (grid.dimensions() > 1 || (*species_[species])[cell.local].size() < many ||
+        grid.box().cells[0] <= 2 * reach)
+      return false;
     const auto steps =
         std::span(neighbourhoods_[kinds_[cell.local]]).subspan(Departures::stays - reach, 2 * reach + 1);
     const auto notes_turns = [&](int shift) {
@@ -133,16 +137,13 @@ class Migration::Parts {
     return std::ranges::count(steps, unusual) == 0 && !notes_turns(-1) && !notes_turns(1);
   }
 
-  void send_sideways(const Cell& cell, std::size_t species) {
-    const Particles& particles = (*species_[species])[cell.local];
-    const auto counts = set_sideways_apart(particles, departures_);
-    for (const int side : {0, 1}) {
-      if (counts[side] == 0) continue;
-      const std::int32_t direction = Departures::stays + 2 * side - 1;
-      const std::size_t key =
-          cell.local * species_.size() + species + neighbourhoods_[kinds_[cell.local]][direction];
-      copy_going(particles, departures_, direction, inboxes_.add_many(inboxes_[key], counts[side]));
-    }
+  std::array<StreamsEnd, 2> sideways_ends(const Cell& cell, std::size_t species) {
+    const auto end = [&](int side) {
+      const std::int64_t step = neighbourhoods_[kinds_[cell.local]][Departures::stays + 2 * side - 1];
+      return inboxes_.add_many(inboxes_[cell.local * species_.size() + species + step],
+                               departures_.sideways.value()[side]);
+    };
+    return {end(0), end(1)};
   }
 
   template <int S>

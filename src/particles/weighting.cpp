@@ -93,7 +93,10 @@ LinearWeighting::LinearWeighting(const Grid& grid)
       force_(grid, {odd_x, odd_y, odd_z}) {}
 
 void LinearWeighting::deposit(const Cell& cell, const Particles& particles, double density) {
-  const auto sums = multilinear_sums(particles);
+  deposit_sums(cell, multilinear_sums(particles), density);
+}
+
+void LinearWeighting::deposit_sums(const Cell& cell, const std::array<double, 8>& sums, double density) {
   for (int k = 0; k < terms_; ++k) sums_[k][cell.at] = density * sums[k];
 }
 

@@ -5,6 +5,7 @@
 
 #include "control/collision_span.hpp"
 #include "control/constants.hpp"
+#include "particles/deposit.hpp"
 #include "particles/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
 
@@ -115,9 +116,9 @@ void Pic::collide(const Cell& cell, double dt, Census::Events& events) {
 }
 
 void Pic::deposit(const Cell& cell) {
-  const Particles& particles = state_.particles[cell.local];
-  weighting_.deposit(cell, particles, density_);
-  write(conserved_of(maxwellian_of(particles, density_)), state_.fluid, cell.at);
+  const Deposit sums = deposit_of(state_.particles[cell.local]);
+  weighting_.deposit_sums(cell, sums.products, density_);
+  for (int c = 0; c < 5; ++c) state_.fluid[c][cell.at] = density_ * sums.conserved[c];
 }
 
 void Pic::deposit_and_solve() {

@@ -84,7 +84,8 @@ void load_pic(const Config& config, Profiles& profiles, Loader& loader, State& s
     // Multiples of the golden ratio spread the rounding of the counts evenly.
     auto turn = static_cast<double>(cell.number * patches.size());
     for (const Patch& patch : patches) {
-      const double dither = std::fmod(++turn * std::numbers::phi, 1.0);
+      const double turns = ++turn * std::numbers::phi;
+      const double dither = turns - std::floor(turns);
       const double in_patch = density * static_cast<double>(patches.size());
       if (config.particles.loading == Loading::random) {
         load_at_random(patch, in_patch, random, particles);

@@ -68,9 +68,16 @@ void survey_populations(const Config& config, const State& state, Survey& survey
   const Grid& grid = state.fluid.grid();
   const std::size_t count = config.initial.size() + 1;
   Profiles profiles(config);
+  // Only markers need to know more of a single Maxwellian than its cell averages.
+  const bool by_cells =
+      !profiles.deviates() && (config.run.method == Method::hdp || config.run.method == Method::pic);
+  std::vector<Patch> whole(1);
+  whole[0].sources = {0};
   const auto for_each = [&](const auto& visit) {
     for (const Cell& cell : grid.cells()) {
-      const auto& patches = profiles.patches(cell);
+      whole[0].maxwellian = maxwellian_of(read<5>(state.fluid, cell.at));
+      whole[0].populations.assign(1, Gaussian::of(whole[0].maxwellian));
+      const auto& patches = by_cells ? whole : profiles.patches(cell);
       const double share = 1 / (state.clock.mean_density * static_cast<double>(patches.size()));
       for (const Patch& patch : patches) {
         for (std::size_t p = 0; p < patch.sources.size(); ++p)

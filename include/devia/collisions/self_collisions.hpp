@@ -16,19 +16,21 @@ class SelfCollisions {
   /// The moments of Q(g, g) for the g with these `moments`, in a Maxwellian of unit density.
   void rate(const Modes& moments, Modes& result) const;
 
- private:
   /// Three harmonics whose product has a mean over the sphere.
   struct Triad {
     int result, first, second;
     float mean;
   };
   /// What three degrees l share: the coefficient of result n for the radial functions i and j is at
-  /// (i · radial + j) · radial + n. The first degree is never below the second.
+  /// (i · radial + j) · pitch + n. The first degree is never below the second.
   struct Coupling {
     std::vector<float> radial;
     std::vector<Triad> triads;  ///< sorted by `first`
   };
 
+  static constexpr int pitch = 8;
+
+ private:
   Shape shape_;
   std::vector<Coupling> couplings_;
 };

@@ -16,6 +16,8 @@ class LinearWeighting {
 
   /// Takes in one cell's particles, each of which adds `density`.
   void deposit(const Cell& cell, const Particles& particles, double density);
+  /// The same from their `multilinear_sums`.
+  void deposit_sums(const Cell& cell, const std::array<double, 8>& sums, double density);
   /// Collective. The cell averages of the density, once every cell has been deposited.
   const Field& density();
 
