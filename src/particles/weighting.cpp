@@ -33,17 +33,18 @@ void to_lower_faces(const double* __restrict f, std::ptrdiff_t s, std::ptrdiff_t
 /// The impulse of a force that is known at each cell's lowest corner.
 template <int D>
 Impulse between_corners(const Field& force, std::ptrdiff_t at, double time) {
-  std::array<std::ptrdiff_t, 1U << D> corners{};
-  for (int a = 0; a < D; ++a) {
-    for (int k = 0; k < 1 << a; ++k) corners[(1 << a) + k] = corners[k] + force.grid().stride(a);
-  }
-  Impulse impulse{};
+  const std::ptrdiff_t row = force.grid().stride(1);
+  const std::ptrdiff_t plane = force.grid().stride(2);
+  const auto corner = [=](int k) { return (k & 1) + (k >> 1 & 1) * row + (k >> 2) * plane; };
+  Impulse impulse;
+  if (D < 3) impulse = {};
   for (int component = 0; component < D; ++component) {
     const double* f = force[component] + at;
-    prefetch(f + corners.back() + 16);
+    prefetch(f + corner((1 << D) - 1) + 16);
+    if (D == 3) prefetch(f + row + 16);
     std::array<double, 1U << D> terms;
 #pragma GCC unroll 8
-    for (int k = 0; k < 1 << D; ++k) terms[k] = f[corners[k]];
+    for (int k = 0; k < 1 << D; ++k) terms[k] = f[corner(k)];
 #pragma GCC unroll 24
     for (int k = 0; k < D << D; ++k) {  // sums and differences along each axis in turn
       const int bit = 1 << (k >> D);
