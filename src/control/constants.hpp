@@ -86,8 +86,8 @@ constexpr double noise_floor = 180;
 /// (Σ n)²/Σ n² cells hold the particles, and this many times as many count as disturbed. A wave then fills
 /// its box, and a Gaussian spot reaches as far as a thirtieth of its largest count.
 constexpr double disturbed_reach = 2;
-/// Noise adds about this many particles to each of them.
-constexpr double bred_count = 90;
+/// A mean count that costs no more than the fluid does. Calm cells do not lower the aim below it.
+constexpr double cheap_count = 30;
 /// So many cells always count as disturbed. A smaller run has little to save.
 constexpr double fewest_disturbed = 512;
 /// A cell is quiet below this share of the fullest cell's count, if noise alone could keep up its own.
@@ -232,7 +232,7 @@ constexpr double ambipolar_power = 6;
 // Load balance
 
 /// A cell without particles costs as much as this many of them.
-constexpr double cost_of_cell = 120;
+constexpr double cost_of_cell = 50;
 /// The ranks' ranges are looked at every so many steps, if the busiest rank has this much more than the mean.
 constexpr int balance_interval = 4;
 constexpr double tolerable_imbalance = 1.03;

@@ -35,8 +35,8 @@ double aimed_count(const Situation& now) {
   double count = per_cell * now.cells();
   if (now.config.run.method != Method::hdp) return count;
   if (now.config.particles.fluid_switch) {
-    count = std::min(count, std::max(per_cell * fewest_disturbed,
-                                     (per_cell + bred_count) * now.clock.disturbed_share * now.cells()));
+    const double mean = std::hypot(per_cell * now.clock.disturbed_share, cheap_count);
+    count = std::min(count, std::max(per_cell * fewest_disturbed, mean * now.cells()));
   }
   const double absorptions =
       now.collisions.absorption_rate * std::min(longest_step(now), 1 / now.census.peaks.transport_rate);

@@ -120,23 +120,36 @@ HWY_INLINE CellMask linear_states(const std::array<const double*, 5>& primitive,
   return hn::And(excess < each(0), flow * flow < each(smooth * smooth) * get(primitive[4] + at));
 }
 
-/// Adds the flux of the half of a Maxwellian that moves in `direction` (±1) along its first velocity.
-/// Returns that half's share of the mass.
-HWY_INLINE Doubles add_half_flux(const Five& state, double direction, Five& flux) {
-  const auto& [density, normal, across, along, pressure] = state;
-  const Doubles per_impedance = each(1) / hn::Sqrt(pressure * density);
-  const Doubles speed = pressure * per_impedance;
-  const Doubles temperature = speed * speed;
-  const Doubles mach = hn::Min(hn::Abs(normal) * density * per_impedance, each(16));
-  // The Gaussian is a limit's 128th power, and erf is from Abramowitz and Stegun 7.1.25. Their errors cancel
-  // between the two halves of one state.
-  Doubles gaussian = each(1) - each(0.5 / 128) * mach * mach;
+/// e^(−m²/2) and erf(m/√2), at a Mach number m. Their errors cancel between the two halves of one state.
+HWY_INLINE std::array<Doubles, 2> tails_at(Doubles mach) {
+  const Doubles m2 = mach * mach;
+  const auto series = [m2](double a, double b, double c, double d) HWY_ATTR {
+    return hn::MulAdd(hn::MulAdd(m2, each(d), each(c)), m2 * m2, hn::MulAdd(m2, each(b), each(a)));
+  };
+  constexpr double slope = std::numbers::sqrt2 * std::numbers::inv_sqrtpi;
+  const std::array slow{series(1, -1.0 / 2, 1.0 / 8, -1.0 / 48),
+                        mach * series(slope, -slope / 6, slope / 40, -slope / 336)};
+  const CellMask fast = m2 > each(0.16);
+  if (hn::AllFalse(dd, fast)) return slow;
+  // The Gaussian is a limit's 128th power, and erf is from Abramowitz and Stegun 7.1.25.
+  const Doubles size = hn::Min(hn::Abs(mach), each(16));
+  Doubles gaussian = each(1) - each(0.5 / 128) * size * size;
 #pragma GCC unroll 7
   for (int k = 0; k < 7; ++k) gaussian *= gaussian;
-  const Doubles t = each(1) / (each(1) + each(0.47047 / std::numbers::sqrt2) * mach);
+  const Doubles t = each(1) / (each(1) + each(0.47047 / std::numbers::sqrt2) * size);
   const Doubles erf =
       each(1) - gaussian * t * (each(0.3480242) + t * (each(-0.0958798) + t * each(0.7478556)));
-  const Doubles share = each(0.5) + each(0.5 * direction) * hn::CopySign(erf, normal);
+  return {hn::IfThenElse(fast, gaussian, slow[0]), hn::IfThenElse(fast, hn::CopySign(erf, mach), slow[1])};
+}
+
+/// Adds the flux of the half of a Maxwellian that moves in `direction` (±1) along its first velocity.
+/// Returns that half's share of the mass.
+HWY_INLINE Doubles add_half_flux(const Five& state, Doubles per_impedance, double direction, Five& flux) {
+  const auto& [density, normal, across, along, pressure] = state;
+  const Doubles speed = pressure * per_impedance;
+  const Doubles temperature = speed * speed;
+  const auto [gaussian, erf] = tails_at(normal * density * per_impedance);
+  const Doubles share = hn::MulAdd(each(0.5 * direction), erf, each(0.5));
   const Doubles effusion =
       each(direction * std::numbers::inv_sqrtpi / std::numbers::sqrt2) * speed * gaussian;
   const Doubles mass = density * (normal * share + effusion);
@@ -254,12 +267,20 @@ class Sweep {
   /// Through the upper faces of the cells from `first` on.
   HWY_NOINLINE void find_fluxes(std::ptrdiff_t first, std::ptrdiff_t count, FiveRows below_faces,
                                 FiveRows above_faces, FiveRows fluxes) const {
+    // 1/√(ρp) is slow to come, so it has a loop of its own, and waits in the fluxes' place.
+    for (std::ptrdiff_t i = 0; i < count; i += cell_lanes) {
+      const auto per_impedance = [i](FiveRows faces) HWY_ATTR {
+        return each(1) / hn::Sqrt(get(faces[0] + i) * get(faces[4] + i));
+      };
+      put(per_impedance(below_faces), fluxes[0] + i);
+      put(per_impedance(above_faces), fluxes[1] + i);
+    }
     for (std::ptrdiff_t i = 0, stride = stride_; i < count; i += cell_lanes) {
       Five total{each(0), each(0), each(0), each(0), each(0)};
       const Five below = below_faces.at(i);
       const Five above = above_faces.at(i);
-      const Doubles upwards = add_half_flux(below, 1, total);
-      const Doubles downwards = add_half_flux(above, -1, total);
+      const Doubles upwards = add_half_flux(below, get(fluxes[0] + i), 1, total);
+      const Doubles downwards = add_half_flux(above, get(fluxes[1] + i), -1, total);
       centre_velocity(below, above, each(0.5) * (upwards - downwards), stiffness_, total);
       const double* phi = phi_ + first + i;
       const Doubles near = get(phi) + get(phi + stride);

@@ -12,6 +12,10 @@ std::size_t Particles::with_room(std::size_t count) {
 }
 
 void Particles::trim() {
+  if (empty()) {
+    data_.reset();
+    pitch_ = 0;
+  }
   if (capacity() > with_room(with_room(size_)) + slack) reallocate(with_room(size_));
 }
 

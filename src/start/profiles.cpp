@@ -126,7 +126,9 @@ void Profiles::evaluate(const Vec3& position, Patch& patch) const {
     if (g.density == 0) continue;
     for (int a = 0; a < 3; ++a) {
       g.velocity[a] = population.velocity[a](position);
-      g.temperature[a] = population.temperature[a](position);
+      const bool as_before =
+          a > 0 && population.temperature[a].text() == population.temperature[a - 1].text();
+      g.temperature[a] = as_before ? g.temperature[a - 1] : population.temperature[a](position);
       if (!std::isfinite(g.velocity[a]))
         refuse(config_, section + ".velocity_" + "xyz"[a], g.velocity[a], position);
       if (!(g.temperature[a] > 0 && std::isfinite(g.temperature[a]))) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "control/advice.hpp"
+#include "control/collision_span.hpp"
 #include "control/fluid_switch.hpp"
 #include "control/markers.hpp"
 #include "control/method.hpp"
@@ -102,6 +103,90 @@ TEST_F(Rules, StridesEndOnTheTargetAndKeepToTheLimit) {
     ASSERT_NEAR(clock.time, target, 1e-7);
     clock.time = target;
   }
+}
+
+/// The same on 16³ cells.
+class RulesInACube : public Rules {
+ protected:
+  RulesInACube() {
+    config.grid.dimensions = 3;
+    config.grid.cells = {16, 16, 16};
+    config.grid.length = {16, 16, 16};
+  }
+
+  /// Of equal steps that end on a target, in steps.
+  std::vector<double> spans(int steps, double step = dt) {
+    std::vector<double> result;
+    while (steps-- > 0) {
+      const double span = collision_span(now(), {step, steps == 0, 1.0 * steps});
+      clock.collision_lead += span - step;
+      result.push_back(std::round(1e6 * span / step) / 1e6);
+    }
+    return result;
+  }
+};
+
+TEST_F(RulesInACube, TheMiddleOneOfThreeStepsCollidesForAll) {
+  EXPECT_THAT(spans(8), ElementsAre(0, 3, 0, 0, 3, 0, 1, 1));
+  EXPECT_THAT(spans(3, dt / 50), ElementsAre(0, 3, 0));
+}
+
+TEST_F(RulesInACube, EachStepCollidesWhereThreeAreTooLongOrTheFluidFeelsIt) {
+  const auto expect_single = [&](auto& setting, auto value) {
+    const auto before = std::exchange(setting, value);
+    EXPECT_THAT(spans(3), ElementsAre(1, 1, 1));
+    setting = before;
+  };
+  expect_single(config.grid.dimensions, 2);
+  expect_single(config.grid.cells[0], 40);
+  expect_single(census.peaks.collision_rate, 1.7);
+  expect_single(census.limits.accurate, 0.14);
+  expect_single(census.limits.preferred, 0.29);
+  expect_single(census.peaks.gyro_frequency, 0.1);
+  expect_single(config.ions.charge, Expression("1"));
+  expect_single(clock.coarse_weight, 1.0);
+  expect_single(config.collisions.bgk_scheme, BgkScheme::forward_euler);
+  EXPECT_THAT(spans(3, 1.5 * dt), ElementsAre(1, 1, 1));
+}
+
+TEST_F(RulesInACube, CollisionsKeepUpWithTheClockWhateverTheSteps) {
+  Random random = seeded();
+  for (int trial = 0; trial < 1000; ++trial) {
+    const double target = clock.time + random.uniform();
+    for (bool arrived = false; !arrived;) {
+      const Stride stride = next_stride(clock, target, 0.09 + 0.01 * random.uniform());
+      const double span = collision_span(now(), stride);
+      ASSERT_GE(span, 0);
+      ASSERT_LE(span, 3.5 * dt);
+      clock.collision_lead += span - stride.dt;
+      clock.time += clock.dt = stride.dt;
+      arrived = stride.arrives;
+    }
+    ASSERT_NEAR(clock.collision_lead, 0, dt / 2);
+  }
+}
+
+TEST_F(RulesInACube, CalmCellsAddNothingToTheAim) {
+  config.grid.cells = {40, 40, 40};
+  EXPECT_EQ(disturbed_share(config, 64000 * 5.0, 64000 * 25.0), 1);
+  EXPECT_DOUBLE_EQ(clock.disturbed_share = disturbed_share(config, 4000 * 5.0, 4000 * 25.0), 0.125);
+  EXPECT_NEAR(aimed_count(now()) / 64000, 125, 4);
+  config.particles.fluid_switch = false;
+  EXPECT_EQ(aimed_count(now()) / 64000, 1000);
+  config.particles.fluid_switch = true;
+  config.particles.per_cell = 30;
+  EXPECT_EQ(aimed_count(now()) / 64000, 30);
+  config.particles.per_cell = 1000;
+  config.grid.cells = {8, 8, 8};
+  EXPECT_EQ(aimed_count(now()) / 512, 1000);
+}
+
+TEST_F(RulesInACube, TheDisturbedShareRisesAtOnceAndFallsSlowly) {
+  hold(10240);
+  census.squared_counts = 102400;
+  EXPECT_DOUBLE_EQ(recent_share(now(), dt), 1 - 0.5 / 8);
+  clock.disturbed_share = 0.1;
+  EXPECT_DOUBLE_EQ(recent_share(now(), dt), 0.5);
 }
 
 TEST_F(Rules, TheFirstWeightMeetsTheAimAndStaysAboveRoundOff) {
@@ -318,18 +403,19 @@ TEST_F(Rules, MarkersCollideWhenThatMattersAndKeepABackgroundThatServes) {
 }
 
 TEST_F(Rules, OnlyCellsWithLittleSignalOrNoFreePathAreSwitched) {
+  const auto rule = [&] { return SwitchRule(now(), dt); };
   census.peaks.signed_count = 300;
-  EXPECT_TRUE(may_switch(now(), 50, dt));
-  EXPECT_FALSE(may_switch(now(), 150, dt));
-  EXPECT_EQ(standing_of(now(), {.count = 50, .drive = 5}), Standing::quiet);
-  EXPECT_EQ(standing_of(now(), {.count = 50, .drive = 500}), Standing::kinetic);
-  EXPECT_EQ(standing_of(now(), {.count = 50, .plain = false}), Standing::kinetic);
-  EXPECT_EQ(standing_of(now(), {.plain = false}), Standing::quiet);
-  EXPECT_EQ(standing_of(now(), {.count = 5000, .lives = 100}), Standing::fluid);
+  EXPECT_TRUE(rule().may_switch(50));
+  EXPECT_FALSE(rule().may_switch(150));
+  EXPECT_EQ(rule().standing_of({.count = 50, .drive = 5}), Standing::quiet);
+  EXPECT_EQ(rule().standing_of({.count = 50, .drive = 500}), Standing::kinetic);
+  EXPECT_EQ(rule().standing_of({.count = 50, .plain = false}), Standing::kinetic);
+  EXPECT_EQ(rule().standing_of({.plain = false}), Standing::quiet);
+  EXPECT_EQ(rule().standing_of({.count = 5000, .lives = 100}), Standing::fluid);
   census.peaks.signed_count = 1e5;
-  EXPECT_FALSE(may_switch(now(), 200, dt));
+  EXPECT_FALSE(rule().may_switch(200));
   clock.coarse_weight = 1;
-  EXPECT_FALSE(may_switch(now(), 0, dt));
+  EXPECT_FALSE(rule().may_switch(0));
 }
 
 TEST_F(Rules, AdviceNamesWhatIsAmiss) {

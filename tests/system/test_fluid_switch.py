@@ -23,6 +23,20 @@ def test_a_hot_spot_keeps_a_small_count_and_its_mean_heat_flux(devia):
                                                                                  {**SPOT, **OFF}))[-1]
 
 
+def test_the_calm_part_of_a_box_adds_no_particles(devia):
+    """The spot has what it would have in a box of its own, and the same heat flux."""
+    def spot(cells):
+        return {**SPOT, "grid.cells": f"{cells}, {cells}", "grid.length": f"{0.75 * cells}, {0.75 * cells}",
+                "time.end": 1.5, "particles.per_cell": 1000}
+
+    small, large = devia("hot_spot_2d", spot(32)), devia("hot_spot_2d", spot(96))
+    assert 9 * count(large).mean() == approx(count(small).mean(), rel=0.3)
+    fine = devia("hot_spot_2d", {**spot(32), **OFF, "particles.per_cell": 8000}).mesh("heat_flux/x")
+    inner = large.mesh("heat_flux/x")[..., :32, :32]
+    assert_noise(np.vdot(inner, fine) / np.vdot(fine, fine) - 1, 9, 9, "gain")
+    assert_noise(distance(inner, fine), 9, 9, "distance")
+
+
 def test_ranks_change_no_bit_of_it(devia):
     assert_same_bits(devia("hot_spot_2d", SPOT), devia("hot_spot_2d", SPOT, ranks=4))
 

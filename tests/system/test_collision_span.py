@@ -1,0 +1,50 @@
+"""In 3D, three steps share their collisions."""
+import h5py
+import pytest
+from interruption import checkpoints
+from support import assert_noise, assert_same_bits
+
+LINE = """
+[grid]
+cells = 24
+length = 2*pi
+[time]
+end = 2.5
+[initial]
+density = 1 + 0.2*sin(x)
+[output]
+interval = 0.5
+[collisions]
+"""
+LANDAU = LINE + "model = landau\ncoefficient = 10\n"
+BGK = LINE + "model = bgk\nfrequency = 2\n"
+CUBES = {"grid.cells": "24, 3, 3", "grid.length": "2*pi, pi/4, pi/4"}
+
+
+def lead(path):
+    """Of the collisions over the clock, in steps."""
+    with h5py.File(path) as checkpoint:
+        clock = checkpoint["clock"].attrs
+        return round(float(clock["collision_lead"] / clock["dt"]))
+
+
+@pytest.mark.parametrize("method, deck, noise", [
+    ("hdp", LANDAU, (9, 9, 9, 9)), ("hdp", BGK, (9, 9, 9, 9)), ("pic", LANDAU, (99, 9, 99, 9))],
+    ids=["landau", "bgk", "pic"])
+def test_a_plane_wave_is_that_of_a_line(devia, method, deck, noise):
+    errors = devia(deck, {**CUBES, "run.method": method, "particles.per_cell": 12000}).errors(deck)
+    assert_noise(errors["E_x"], *noise[:2], "E")
+    assert_noise(errors["stress_xx"], *noise[2:], "stress")
+
+
+@pytest.mark.parametrize("method", ["hdp", "pic"])
+def test_a_restart_from_any_of_the_three_has_the_same_bits(devia, method):
+    keys = {**CUBES, "run.method": method, "particles.per_cell": 60, "time.end": 1}
+    whole = devia(LANDAU, keys)
+    saving = {**keys, "checkpoint.interval": 0.01, "checkpoint.keep": 100}
+    run = devia(LANDAU, saving, ranks=2)
+    assert [lead(path) for path in checkpoints(run)[:3]] == [-1, 1, 0]
+    for kept in (6, 5, 4):
+        for path in checkpoints(run)[kept:]:
+            path.unlink()
+        assert_same_bits(whole, devia(LANDAU, saving, "--restart", directory=run.directory))
