@@ -70,7 +70,10 @@ double remove_mean(Vec vector, Count cells) {
 class KrylovSolver final : public PotentialSolver {
  public:
   KrylovSolver(const Grid& grid, double strength, FieldSolver preconditioner)
-      : grid_(grid), strength_(strength), padded_(grid, {even}) {
+      : grid_(grid),
+        strength_(strength),
+        padded_(grid, {even}),
+        halo_(grid.box(), grid.comm(), grid.ownership(), grown(grid.brick(), grid.dimensions(), 2)) {
     check_petsc(DMCreateGlobalVector(grid.dm(), charge_.out()));
     check_petsc(VecDuplicate(charge_, solution_.out()));
     make_laplacian();
@@ -130,7 +133,7 @@ class KrylovSolver final : public PotentialSolver {
     const auto cells = grid_.cells();
     const int row = grid_.extent()[0];
     for (std::size_t i = 0; i < cells.size(); i += row) std::copy_n(input + i, row, padded_[0] + cells[i].at);
-    padded_.fill_halo();
+    halo_.fill(padded_[0], padded_.parities());
     for (std::size_t first = 0; first < cells.size(); first += row) {
       const double* u = padded_[0] + cells[first].at;
       double* result = output + first;
@@ -298,6 +301,7 @@ class KrylovSolver final : public PotentialSolver {
   bool counted_ = false;  // it takes a fixed number of iterations
   double folds_ = 0;      // by which one of those lowers the error
   Field padded_;
+  Halo halo_;
   std::optional<Multigrid> multigrid_;
   std::optional<SlabTransform> slabs_;
   Vector charge_;

@@ -69,21 +69,14 @@ Multigrid::Level::Level(const Box& box, MPI_Comm comm, const Ownership& ownershi
       ownership(ownership),
       own(brick_of(ownership, rank_in(comm))),
       padded(with_halo(own, box.dimensions)),
-      halo(box, comm, ownership),
+      charge_halo(box, comm, ownership, devia::grown(own, box.dimensions, Grid::halo)),
       charge(padded.size()),
       solution(padded.size()),
       residual(padded.size()) {
   for (int a = 0; a < 3; ++a) weights[a] = box.cells[a] > 1 ? 1 / square(box.spacing(a)) : 0;
 }
 
-Brick Multigrid::Level::grown(int depth) const {
-  Brick brick = own;
-  for (int a = 0; a < box.dimensions; ++a) {
-    brick.begin[a] -= depth;
-    brick.end[a] += depth;
-  }
-  return brick;
-}
+Brick Multigrid::Level::grown(int depth) const { return devia::grown(own, box.dimensions, depth); }
 
 /// To second order, so many layers into the halo.
 void Multigrid::Level::find_residual(int depth) {
@@ -115,13 +108,33 @@ Multigrid::Multigrid(const Grid& grid) {
   while (box.cell_count() > (levels_.size() == 1 ? 1 : most_on_last_level)) {
     Level& fine = levels_.back();
     coarsen(box, ownership);
-    for (int a = 0; a < 3; ++a) {
-      const auto is_even = [](int start) { return start % 2 == 0; };
-      fine.aligned &= box.cells[a] == fine.box.cells[a] || std::ranges::all_of(fine.ownership[a], is_even);
-    }
-    levels_.emplace_back(box, grid.comm(), ownership);
+    join(fine, levels_.emplace_back(box, grid.comm(), ownership), grid.comm());
   }
   if (box.cell_count() > 1) coarsest_.emplace(box, grid.comm(), ownership, -1);
+}
+
+/// Plans what the two levels need of other ranks to pass values to each other. Once bricks are thin, each
+/// layer is a message.
+void Multigrid::join(Level& fine, Level& coarse, MPI_Comm comm) {
+  const Brick smoothed = fine.grown(2);
+  Brick interpolated{};
+  Brick restricted = fine.own;
+  bool aligned = true;
+  for (int a = 0; a < 3; ++a) {
+    const auto below = [&](int cell) { return Between(cell, fine.box, coarse.box, a).below; };
+    const auto is_even = [](int start) { return start % 2 == 0; };
+    aligned &= coarse.box.cells[a] == fine.box.cells[a] || std::ranges::all_of(fine.ownership[a], is_even);
+    if (fine.own.extent(a) == 0) continue;
+    interpolated.begin[a] = below(smoothed.begin[a]);
+    interpolated.end[a] = below(smoothed.end[a] - 1) + 2;
+    for (int i = fine.padded.begin[a]; i < fine.padded.end[a] && coarse.own.extent(a) > 0; ++i) {
+      if (below(i) + 1 < coarse.own.begin[a] || below(i) >= coarse.own.end[a]) continue;
+      restricted.begin[a] = std::min(restricted.begin[a], i);
+      restricted.end[a] = std::max(restricted.end[a], i + 1);
+    }
+  }
+  coarse.solution_halo.emplace(coarse.box, comm, coarse.ownership, interpolated);
+  if (!aligned) fine.residual_halo.emplace(fine.box, comm, fine.ownership, restricted);
 }
 
 void Multigrid::cycle(const double* charge, double* solution) {
@@ -134,7 +147,7 @@ void Multigrid::cycle(const double* charge, double* solution) {
   if (coarsest_) coarsest_->solve(levels_[last].charge.data(), levels_[last].solution.data());
   for (std::size_t l = last; l-- > 0;) {
     ascend(levels_[l], levels_[l + 1]);
-    if (l > 0) levels_[l].halo.fill(levels_[l].solution.data(), std::array{0U});
+    if (auto& halo = levels_[l].solution_halo) halo->fill(levels_[l].solution.data(), std::array{0U});
   }
   for_each_row(finest.own, finest.padded, [&](Count first, Count end) {
     solution = std::copy(&finest.solution[first], &finest.solution[end - 1] + 1, solution);
@@ -143,14 +156,14 @@ void Multigrid::cycle(const double* charge, double* solution) {
 
 /// Smooths from zero, and restricts the residual by the transpose of the interpolation.
 void Multigrid::descend(Level& fine, Level& coarse) {
-  fine.halo.fill(fine.charge.data(), std::array{0U});
+  fine.charge_halo.fill(fine.charge.data(), std::array{0U});
   fine.residual = fine.charge;
   std::ranges::fill(fine.solution, 0);
   fine.smooth(0, 3);
   fine.find_residual(2);
   fine.smooth(1, 2);
   fine.find_residual(1);
-  if (!fine.aligned) fine.halo.fill(fine.residual.data(), std::array{0U});
+  if (fine.residual_halo) fine.residual_halo->fill(fine.residual.data(), std::array{0U});
 
   const std::vector<double>* from = &fine.residual;
   Brick from_brick = fine.padded;

@@ -34,12 +34,14 @@ class Multigrid {
     Ownership ownership;
     Brick own;
     Brick padded;
-    Halo halo;
-    Vec3 weights{};  ///< 1/h² along the axes with several cells
+    Halo charge_halo;
+    std::optional<Halo> solution_halo;  ///< as far as the finer level interpolates
+    std::optional<Halo> residual_halo;  ///< unless one layer holds all that the next level takes from it
+    Vec3 weights{};                     ///< 1/h² along the axes with several cells
     std::vector<double> charge, solution, residual;
-    bool aligned = true;  ///< one layer of its halo holds all that the next level's cells take from it
   };
 
+  static void join(Level& fine, Level& coarse, MPI_Comm comm);
   void descend(Level& fine, Level& coarse);
   void ascend(Level& fine, const Level& coarse);
 

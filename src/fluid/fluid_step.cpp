@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "devia/core/parallel.hpp"
 #include "fluid/closure_rate.hpp"
 #include "fluid/kinetic_flux.hpp"
 
@@ -10,9 +11,11 @@ namespace devia {
 namespace {
 
 /// Within a step, φ is found from the last one, and these shares of its change may be missed. That is below
-/// the error of the stages themselves. Energy holds by the solve at the step's end, which is exact.
+/// the error of the stages themselves. Energy holds by the solve at the step's end, whose guess is right to
+/// about three digits.
 constexpr double midpoint_error = 2e-3;
 constexpr double stage_error = 0.06;
+constexpr double end_error = 1e-6;
 
 /// Calls visit(at) for each owned cell, in loops that the compiler can vectorise.
 template <class Visit>
@@ -23,6 +26,24 @@ void for_each_place(const Grid& grid, Visit visit) {
     const std::ptrdiff_t first = cells[row].at;
     for (std::ptrdiff_t at = first; at < first + length; ++at) visit(at);
   }
+}
+
+/// From a step's start and middle to its end. φ is linear in ρ, so this needs no solve.
+void extrapolate(const Field& start, const Field& middle, Field& end) {
+  for (std::size_t at = 0; at < end.grid().padded_size(); ++at) end[0][at] = 2 * middle[0][at] - start[0][at];
+}
+
+/// Collective. Whether two potentials differ by a constant, and by no more than a step's solve may miss.
+bool is_close(const Field& potential, const Field& exact) {
+  std::array<double, 4> extremes{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+  for_each_place(exact.grid(), [&](std::ptrdiff_t at) {
+    const double miss = std::isfinite(potential[0][at]) ? potential[0][at] - exact[0][at] : HUGE_VAL;
+    const std::array values{miss, -miss, exact[0][at], -exact[0][at]};
+    for (std::size_t k = 0; k < values.size(); ++k) extremes[k] = std::max(extremes[k], values[k]);
+  });
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, extremes.data(), extremes.size(), MPI_DOUBLE, MPI_MAX,
+                          exact.grid().comm()));
+  return extremes[0] + extremes[1] < 10 * end_error * (extremes[2] + extremes[3]);
 }
 
 void set_to_zero(Field& field) {
@@ -45,7 +66,14 @@ FluidStep::FluidStep(Field& conserved, Field& potential, FluidForces& forces, Ti
       stage_potential_(grid_, {even}),
       rates_(grid_, std::vector<unsigned>(6, even)),
       closure_rate_(fluid_field(grid_)) {
-  solve(conserved_, potential_);
+  stage_potential_ = potential_;
+  stage_potential_.fill_halo();
+  {
+    const auto scope = timers_.scope(Phase::field);
+    forces_.solve(conserved_, potential_);
+  }
+  // An iterative solver's last digits depend on its guess, so a run goes on from the potential that it had.
+  if (is_close(stage_potential_, potential_)) std::swap(potential_, stage_potential_);
   set_primitive({conserved_}, now_);
 }
 
@@ -64,9 +92,7 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
   find_closure_rate(closure, midpoint_, stage_, closure_rate_);
 
   make_stage(dt, dt, stage_);
-  for (std::size_t at = 0; at < grid_.padded_size(); ++at) {  // φ is linear in ρ, so this needs no solve
-    stage_potential_[0][at] = 2 * midpoint_potential_[0][at] - potential_[0][at];
-  }
+  extrapolate(potential_, midpoint_potential_, stage_potential_);
   add_rate(stage_, stage_potential_, time + dt, 1);
 
   make_stage(dt / 4, dt / 2, stage_);
@@ -81,7 +107,8 @@ double FluidStep::advance(const Field& closure, double time, double dt) {
   constrain(dt);
   // The field's energy falls by Σ Δρ times the mean of the old and new φ: give exactly that to the plasma.
   std::swap(potential_, stage_potential_);
-  solve(conserved_, potential_);
+  extrapolate(stage_potential_, midpoint_potential_, potential_);
+  refine(conserved_, potential_, end_error, potential_);
   for_each_place(grid_, [dt, energy = conserved_[4], gain = rates_[0], phi = potential_[0],
                          before = stage_potential_[0]](std::ptrdiff_t at) {
     energy[at] += dt / 12 * gain[at] * (phi[at] + before[at]);
@@ -128,14 +155,9 @@ void FluidStep::set_primitive(const Stage& stage, Field& primitive) {
   primitive.fill_halo();
 }
 
-void FluidStep::solve(const Field& density, Field& potential) {
-  const auto scope = timers_.scope(Phase::field);
-  forces_.solve(density, potential);
-}
-
 void FluidStep::refine(const Field& density, const Field& guess, double share, Field& potential) {
   const auto scope = timers_.scope(Phase::field);
-  potential = guess;
+  if (&potential != &guess) potential = guess;
   forces_.refine(density, share, potential);
 }
 

@@ -66,7 +66,6 @@ class FluidStep {
   void constrain(double dt);
   double hold_temperature(double dt) const;
   void set_primitive(const Stage& stage, Field& primitive);
-  void solve(const Field& density, Field& potential);
   void refine(const Field& density, const Field& guess, double share, Field& potential);
 
   const Grid& grid_;

@@ -11,12 +11,15 @@
 namespace devia {
 
 Halo::Halo(const Box& box, MPI_Comm comm, const Ownership& ownership)
+    : Halo(box, comm, ownership, with_halo(brick_of(ownership, rank_in(comm)), box.dimensions)) {}
+
+Halo::Halo(const Box& box, MPI_Comm comm, const Ownership& ownership, const Brick& wanted)
     : comm_(comm),
       slices_(rank_grid(ownership)),
       padded_(with_halo(brick_of(ownership, rank_in(comm)), box.dimensions)) {
   std::array<std::set<int>, 3> slices;
   for (int a = 0; a < 3; ++a) {
-    const std::vector<Original> layers = plan_axis(box, a);
+    const std::vector<Original> layers = plan_axis(box, a, wanted);
     plan_fetches(box, ownership, a, layers);
     for (const Original& layer : layers) slices[a].insert(slice_of(ownership[a], layer.cell));
   }
@@ -45,6 +48,9 @@ void Halo::plan_fetches(const Box& box, const Ownership& ownership, int axis,
     sheet.begin[axis] = layer.index;
     sheet.end[axis] = layer.index + 1;
     sheet.for_each([&](const Index3& here) {
+      for (int a = 0; a < axis; ++a) {
+        if (!needed_[a].contains(here[a])) return;
+      }
       Index3 there = here;
       there[axis] = layer.cell;
       fetches_[axis].push_back({static_cast<PetscInt>(padded_.place(here)), owner,
@@ -56,18 +62,22 @@ void Halo::plan_fetches(const Box& box, const Ownership& ownership, int axis,
 
 /// Sorts the layers along an axis into originals and copies. A layer inside the box is always an original,
 /// and the mirror image of a layer beyond a wall is always one of those.
-std::vector<Halo::Original> Halo::plan_axis(const Box& box, int axis) {
+std::vector<Halo::Original> Halo::plan_axis(const Box& box, int axis, const Brick& wanted) {
   const int first = padded_.begin[axis];
   const int last = padded_.end[axis] - 1;
   const int cells = box.cells[axis];
-  std::vector<Original> originals;
-  for (int index = first; index <= last; ++index) {
+  for (int index = std::max(first, wanted.begin[axis]); index <= std::min(last, wanted.end[axis] - 1);
+       ++index) {
     const auto [cell, mirrored] = image_of(index, cells, box.boundary[axis]);
-    if (cell == index || cell < first || cell > last) {
-      originals.push_back({index, cell});
-    } else {
-      copies_[axis].push_back({index - first, cell - first, mirrored});
-    }
+    needed_[axis].insert(index);
+    if (cell == index || cell < first || cell > last) continue;
+    needed_[axis].insert(cell);
+    copies_[axis].push_back({index - first, cell - first, mirrored});
+  }
+  std::vector<Original> originals;
+  for (const int index : needed_[axis]) {
+    const int cell = image_of(index, cells, box.boundary[axis]).cell;
+    if (cell == index || cell < first || cell > last) originals.push_back({index, cell});
   }
   return originals;
 }

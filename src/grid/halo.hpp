@@ -4,6 +4,7 @@
 
 #include <array>
 #include <map>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -18,6 +19,9 @@ namespace devia {
 class Halo {
  public:
   Halo(const Box& box, MPI_Comm comm, const Ownership& ownership);
+  /// Fills only the part that is `wanted`, and leaves anything in the rest. Along each axis, ranks of one
+  /// slice must want the same.
+  Halo(const Box& box, MPI_Comm comm, const Ownership& ownership, const Brick& wanted);
 
   /// The other ranks that own a cell of the halo, ascending.
   const std::vector<int>& neighbours() const { return neighbours_; }
@@ -45,7 +49,7 @@ class Halo {
     int cell;
   };
 
-  std::vector<Original> plan_axis(const Box& box, int axis);
+  std::vector<Original> plan_axis(const Box& box, int axis, const Brick& wanted);
   void plan_fetches(const Box& box, const Ownership& ownership, int axis,
                     const std::vector<Original>& layers);
   PetscSF exchange(int axis, int components);
@@ -54,11 +58,22 @@ class Halo {
   MPI_Comm comm_;
   Index3 slices_;  ///< the ranks along each axis
   Brick padded_;
+  std::array<std::set<int>, 3> needed_;  // the layers that are wanted, and their originals
   std::vector<int> neighbours_;
   std::array<std::vector<Copy>, 3> copies_;
   std::array<std::vector<Fetch>, 3> fetches_;
   std::array<std::map<int, PetscHandle<PetscSF, PetscSFDestroy>>, 3>
       exchanges_;  // by the number of components
 };
+
+/// A brick with so many layers around it, along those axes of the box on which it has cells.
+inline Brick grown(Brick brick, int dimensions, int depth) {
+  for (int a = 0; a < dimensions; ++a) {
+    if (brick.extent(a) == 0) continue;
+    brick.begin[a] -= depth;
+    brick.end[a] += depth;
+  }
+  return brick;
+}
 
 }  // namespace devia

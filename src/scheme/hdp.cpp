@@ -40,6 +40,7 @@ Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
       population_(config, physics, state, fluid_.now(), sampler_),
       no_partners_(grid_.dimensions()),
       next_emission_(closure_field(grid_)),
+      nearest_(grid_.box(), grid_.comm(), grid_.ownership(), grown(grid_.brick(), grid_.dimensions(), 1)),
       settled_(closure_field(grid_)) {
   share_closure();
 }
@@ -255,7 +256,7 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
 
 void Hdp::share_closure() {
   state_.closure.fill_halo();
-  if (span_ > 0 || !stepped_) state_.emission.fill_halo();
+  if (span_ > 0 || !stepped_) nearest_.fill(state_.emission[0], state_.emission.parities());
 }
 
 void Hdp::observe(Observables& observables) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fluid/fluid_step.hpp"
+#include "grid/halo.hpp"
 #include "scheme/fluid_switch.hpp"
 #include "scheme/ohms_law.hpp"
 #include "scheme/population.hpp"
@@ -50,6 +51,7 @@ class Hdp final : public Scheme {
   Particles no_partners_;
   CellRow row_;
   Field next_emission_;
+  Halo nearest_;   ///< one layer, for slopes
   Field settled_;  ///< stress and heat flux after the collisions, before the drift
   Gyration gyration_;
   double span_ = 0;         ///< as in control::collision_span

@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "devia/grid/balance.hpp"
+#include "field/multigrid.hpp"
 #include "field/potential_solver.hpp"
 #include "field/slab_transform.hpp"
 #include "random_boxes.hpp"
@@ -242,6 +243,33 @@ TEST(ParallelPoisson, ANeutralGasHasNoField) {
   Field potential = filled(grid, noise);
   Poisson(grid, {0, FieldSolver::multigrid}).solve(filled(grid, noise), potential);
   EXPECT_EQ(distance(potential, zero), 0);
+}
+
+/// Slices of a cell or two vanish on the coarse levels, and their ranks must still get what they interpolate.
+TEST(ParallelPoisson, ACycleOfMultigridIsThatOfOneRankHoweverThinTheBricks) {
+  std::mt19937 random(test_seed(8));
+  for (int trial = 0; trial < 12; ++trial) {
+    Box box = random_box(random, 9);
+    const int side = std::array{70000, 300, 66}[box.dimensions - 1];
+    for (int a = 0; a < box.dimensions; ++a) box.length[a] = box.cells[a] = side + box.cells[a];
+    Ownership ownership = even_ownership(box, size_of(MPI_COMM_WORLD));
+    for (auto& starts : ownership) {
+      for (std::size_t k = 1; k + 1 < starts.size(); ++k)
+        starts[k] = starts[k - 1] + 1 + static_cast<int>(random() % 3);
+    }
+    const auto cycle = [](const Grid& grid) {
+      std::vector<double> charge;
+      for (const Cell& cell : grid.cells()) charge.push_back(noise(cell.index));
+      std::vector<double> solution(charge.size());
+      Multigrid(grid).cycle(charge.data(), solution.data());
+      return solution;
+    };
+    const Grid split(box, MPI_COMM_WORLD, ownership);
+    const auto expected = cycle(Grid(box, MPI_COMM_SELF));
+    const auto solution = cycle(split);
+    EXPECT_TRUE(std::ranges::all_of(
+        split.cells(), [&](const Cell& cell) { return solution[cell.local] == expected[cell.number]; }));
+  }
 }
 
 TEST(ParallelPoisson, MultigridIterationsStayFlatWithSizePrimesAndStretchedCells) {

@@ -29,7 +29,8 @@ def lead(path):
 
 
 @pytest.mark.parametrize("method, deck, noise", [
-    ("hdp", LANDAU, (9, 9, 9, 9)), ("hdp", BGK, (9, 9, 9, 9)), ("pic", LANDAU, (99, 9, 99, 9))],
+    ("hdp", LANDAU, (0.096, 0.02, 2.38, 0.05)), ("hdp", BGK, (0.079, 0.016, 1.6, 0.03)),
+    ("pic", LANDAU, (1, 0.26, 20.2, 0.7))],
     ids=["landau", "bgk", "pic"])
 def test_a_plane_wave_is_that_of_a_line(devia, method, deck, noise):
     errors = devia(deck, {**CUBES, "run.method": method, "particles.per_cell": 12000}).errors(deck)

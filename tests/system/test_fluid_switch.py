@@ -33,8 +33,8 @@ def test_the_calm_part_of_a_box_adds_no_particles(devia):
     assert 9 * count(large).mean() == approx(count(small).mean(), rel=0.3)
     fine = devia("hot_spot_2d", {**spot(32), **OFF, "particles.per_cell": 8000}).mesh("heat_flux/x")
     inner = large.mesh("heat_flux/x")[..., :32, :32]
-    assert_noise(np.vdot(inner, fine) / np.vdot(fine, fine) - 1, 9, 9, "gain")
-    assert_noise(distance(inner, fine), 9, 9, "distance")
+    assert_noise(np.vdot(inner, fine) / np.vdot(fine, fine) - 1, 0.1, 0.3, "gain")
+    assert_noise(distance(inner, fine), 5.3, 0.17, "distance")
 
 
 def test_ranks_change_no_bit_of_it(devia):

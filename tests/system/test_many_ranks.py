@@ -82,7 +82,7 @@ def test_auto_solves_a_grid_with_fewer_slabs_than_ranks(devia):
 @pytest.mark.skipif(not (DEVIA.parent / "benchmark_traffic").exists(), reason="the benchmarks were not built")
 @pytest.mark.parametrize("changes, messages, reductions", [
     ({"field.strength": 0}, 36, 1), ({"field.model": "ambipolar"}, 36, 1),
-    ({"field.solver": "multigrid"}, 36 + (13 + 5 + 3) * 12, 5)])
+    ({"field.solver": "multigrid"}, 36 + 18 + (9 + 5 + 3) * 12, 4)])
 def test_a_step_sends_few_messages(changes, messages, reductions):
     """On 2 x 2 x 2 ranks the two neighbours along an axis are one, so an exchange takes 3 messages and not 6.
     """

@@ -55,6 +55,12 @@ def test_a_checkpoint_of_3_ranks_goes_on_with_others(devia, case, counts):
         assert second.summary["cpu_seconds"] > first.summary["cpu_seconds"]
 
 
+def test_multigrid_goes_on_from_the_potential_that_it_had(devia):
+    keys = {"field.solver": "multigrid"}
+    first = devia(DECK, {**keys, **SAVING, "time.end": 0.5})
+    assert_same_bits(devia(DECK, keys), devia(DECK, keys, "--restart", directory=first.directory))
+
+
 def test_checkpoints_change_nothing_and_the_newest_are_kept(devia, unbroken):
     run = devia(DECK, {"checkpoint.interval": 0.3, "checkpoint.keep": 3})
     assert_same_bits(unbroken, run)
