@@ -21,11 +21,13 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
     reach[a] = all(cells_per_speed[a]);
     counts[a] = all(open[a] ? 1.0F : 0.0F);
   }
+  const Upcoming upcoming = departures.soon;
   const Floats stays = all(float{Departures::stays});
   std::size_t count = 0;
   std::array sideways{hn::Zero(di), hn::Zero(di)};
   auto index = hn::Iota(di, 0);
   for (std::size_t i = 0, end = particles.size(); i < end; i += lanes, index += hn::Set(di, lanes)) {
+    upcoming.fetch<3 + D>(i);
     std::array<Floats, D> offsets;
     Floats direction = stays;
     Floats length2 = hn::Zero(df);
@@ -58,6 +60,7 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
     count += leaving.count();
   }
   hn::StoreU(hn::Set(di, Departures::stays), di, directions + particles.size());
+  upcoming.fetch_rest<3 + D>(particles.size());
   departures.count = count;
   departures.staying = particles.size() - count;
   for (int side = 0; side < 2 && Sideways; ++side)
@@ -77,13 +80,18 @@ HWY_INLINE Mask go(const std::int32_t* directions, std::int32_t direction) {
 
 /// Packs those that stay, and those that go to each of so many sides.
 template <int Sides>
-HWY_INLINE void pack(Particles& particles, const std::int32_t* directions, const StreamsEnd* ends) {
+HWY_INLINE void pack(Particles& particles, const Departures& departures, const StreamsEnd* ends) {
+  const std::int32_t* const directions = departures.directions.data();
+  const Upcoming next = departures.next;
+  const Upcoming visited = departures.visited;
   with_streams(particles.streams(), [&](auto streams) HWY_ATTR {
     constexpr int stream_count = decltype(streams)::value;
     const Streams<float> values(particles);
     std::array<StreamsEnd, 1 + Sides> to{{{values.base, static_cast<std::size_t>(values.pitch)}}};
     std::copy_n(ends, Sides, to.begin() + 1);
     for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
+      next.fetch<stream_count>(i);
+      visited.fetch<stream_count>(i);
       std::array<Floats, stream_count> vectors;
 #pragma GCC unroll 8
       for (int s = 0; s < stream_count; ++s) vectors[s] = load(values[s] + i);
@@ -95,16 +103,16 @@ HWY_INLINE void pack(Particles& particles, const std::int32_t* directions, const
         to[k].first += going.count();
       }
     }
+    for (const Upcoming& cell : {next, visited}) cell.fetch_rest<stream_count>(particles.size());
   });
 }
 
-HWY_FLATTEN void pack_staying(Particles& particles, const std::int32_t* directions) {
-  pack<0>(particles, directions, nullptr);
+HWY_FLATTEN void pack_staying(Particles& particles, const Departures& departures) {
+  pack<0>(particles, departures, nullptr);
 }
 
-HWY_FLATTEN void pack_three_ways(Particles& particles, const std::int32_t* directions,
-                                 const StreamsEnd* ends) {
-  pack<2>(particles, directions, ends);
+HWY_FLATTEN void pack_three_ways(Particles& particles, const Departures& departures, const StreamsEnd* ends) {
+  pack<2>(particles, departures, ends);
 }
 
 HWY_FLATTEN void append_vectors(const float* from, std::size_t pitch, std::size_t count,
@@ -146,13 +154,13 @@ void append_spaced(const float* from, std::size_t pitch, std::size_t count, Part
 }
 
 void drop_leavers(Particles& particles, const Departures& departures) {
-  HWY_DYNAMIC_DISPATCH(pack_staying)(particles, departures.directions.data());
+  HWY_DYNAMIC_DISPATCH(pack_staying)(particles, departures);
   particles.resize(departures.staying);
 }
 
 void send_sideways(Particles& particles, const Departures& departures,
                    const std::array<StreamsEnd, 2>& ends) {
-  HWY_DYNAMIC_DISPATCH(pack_three_ways)(particles, departures.directions.data(), ends.data());
+  HWY_DYNAMIC_DISPATCH(pack_three_ways)(particles, departures, ends.data());
   particles.resize(departures.staying);
 }
 

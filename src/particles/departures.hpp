@@ -7,6 +7,7 @@
 
 #include "devia/core/vec3.hpp"
 #include "devia/particles/particles.hpp"
+#include "particles/upcoming.hpp"
 
 // The kernels of migration.
 namespace devia {
@@ -31,6 +32,11 @@ struct Departures {
   std::vector<std::int32_t> leavers;     ///< the first `count` are indices, ascending
   std::size_t count = 0;
   std::size_t staying = 0;
+  // Cells that the kernels fetch on their way. A busy CPU drops requests, and one missing line stalls a cell
+  // as long as all would. So each cell is asked for twice, a turn apart.
+  Upcoming soon;
+  Upcoming next;
+  Upcoming visited;  ///< next, as it is complete
   /// On a line most go to the next cell. If this is set, those are not listed but counted, down and up.
   std::optional<std::array<std::size_t, 2>> sideways;
 };

@@ -6,7 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/prefetch.hpp"
 #include "devia/particles/particles.hpp"
 #include "particles/departures.hpp"
 #include "particles/visitors.hpp"
@@ -57,12 +56,6 @@ class Inboxes {
     if (inbox.room < needed) make_room(inbox, needed);
     inbox.room -= static_cast<std::uint32_t>(count);
     return {std::exchange(inbox.next, inbox.next + count), inbox.pitch};
-  }
-
-  void prefetch_end(std::size_t key, int streams) const {
-    if (key + 8 < inboxes_.size()) prefetch(&inboxes_[key + 8]);
-    if (key >= inboxes_.size() || inboxes_[key].room == 0) return;
-    for (int s = 0; s < streams; ++s) prefetch(inboxes_[key].next + std::size_t{inboxes_[key].pitch} * s + 3);
   }
 
   void open(std::size_t key);

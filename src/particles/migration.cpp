@@ -6,8 +6,8 @@
 #include "devia/fluid/fields.hpp"
 #include "particles/departures.hpp"
 #include "particles/inboxes.hpp"
-#include "particles/prefetch.hpp"
 #include "particles/route.hpp"
+#include "particles/upcoming.hpp"
 
 namespace devia {
 namespace {
@@ -48,29 +48,30 @@ class Migration::Parts {
         species_(std::move(species)),
         visitors_(grid, itinerary, post),
         inboxes_(species_, itinerary) {
-    for (int a = 0; a < 3; ++a) open_[a] = resolves(grid.box(), a);
+    for (int a = 0; a < 3; ++a) {
+      open_[a] = resolves(grid.box(), a);
+      per_width_[a] = 1 / grid.box().spacing(a);
+    }
     for (const Cell& cell : grid.cells()) plan_neighbourhood(cell);
   }
 
   void drift(const Cell& cell, double time, const Visit& complete) {
-    const Box& box = grid.box();
+    const Vec3 cells_per_speed{time * per_width_[0], time * per_width_[1], time * per_width_[2]};
     const std::size_t coming =
         complete && closed_ + 1 < itinerary.order.size() ? itinerary.completions[closed_ + 1] : nowhere;
     for (std::size_t species = 0; species < species_.size(); ++species) {
       Particles& particles = (*species_[species])[cell.local];
       if (!particles.empty()) {
-        const Vec3 cells_per_speed{time / box.spacing(0), time / box.spacing(1), time / box.spacing(2)};
-        prefetch_third(*species_[species], coming, 0);
+        departures_.soon = Upcoming(*species_[species], cell.local + 2);
+        departures_.next = Upcoming(*species_[species], cell.local + 1);
+        departures_.visited = Upcoming(*species_[species], coming);
         departures_.sideways.reset();
         if (is_wide_open(cell, species)) departures_.sideways.emplace();
         find_departures(particles, cells_per_speed, open_, departures_);
-        prefetch_third(*species_[species], coming, 1);
         with_streams(particles.streams(),
                      [&](auto streams) { send_off<streams()>(cell, species, cells_per_speed); });
-        prefetch_inboxes(cell, species);
         departures_.sideways ? send_sideways(particles, departures_, sideways_ends(cell, species))
                              : drop_leavers(particles, departures_);
-        prefetch_third(*species_[species], coming, 2);
       }
       if (is_prompt_) inboxes_.open(cell.local * species_.size() + species);
     }
@@ -187,15 +188,6 @@ class Migration::Parts {
     inboxes_.add<S>(inboxes_[key], values.data(), 1, itinerary.turns[cell.local]);
   }
 
-  /// Those that were last filled a plane of cells ago, and are about to be again.
-  void prefetch_inboxes(const Cell& cell, std::size_t species) const {
-    if (grid.dimensions() < 3) return;
-    const std::size_t next = cell.local + grid.extent()[0] + 2;
-    const std::size_t plane = std::size_t{1} * grid.extent()[0] * grid.extent()[1];
-    for (const std::size_t local : {next, next - plane, next + plane})
-      inboxes_.prefetch_end(local * species_.size() + species, species_[species]->front().streams());
-  }
-
   /// The cells whose neighbours have all had their turn before this one.
   void close_until(std::size_t turn, const Visit& complete) {
     const auto& cells = itinerary.completions;
@@ -211,6 +203,7 @@ class Migration::Parts {
   Visitors visitors_;
   Inboxes inboxes_;
   std::array<bool, 3> open_{};
+  Vec3 per_width_{};
   std::vector<std::uint8_t> kinds_;
   /// By a cell's kind: what each direction adds to a key.
   std::array<std::array<std::int64_t, Departures::far + 1>, 27> neighbourhoods_{};

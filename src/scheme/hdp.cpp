@@ -8,7 +8,6 @@
 #include "control/constants.hpp"
 #include "devia/fluid/fluid.hpp"
 #include "devia/particles/thinning.hpp"
-#include "particles/prefetch.hpp"
 #include "physics/ions.hpp"
 #include "scheme/denoise.hpp"
 #include "scheme/shot_noise.hpp"
@@ -106,7 +105,6 @@ void Hdp::coast(double dt, Laps& laps, Census::Events& events) {
   const double density = state_.clock.weight / config_.grid.cell_volume();
   for (const Cell& cell : row_.cells) {
     if (Particles& particles = state_.particles[cell.local]; !particles.empty()) {
-      prefetch_third(state_.particles, cell.local + 1, 0);
       Maxwellian frame = read_primitive(fluid_.midpoint(), cell.at);
       Impulse impulse = row_.half_kick(row_.place_of(cell));
       for (int a = 0; a < 3; ++a) {
@@ -116,9 +114,7 @@ void Hdp::coast(double dt, Laps& laps, Census::Events& events) {
       kick(particles, impulse);
       kick(partners(cell), impulse);
       laps.finished(Phase::push);
-      prefetch_third(state_.particles, cell.local + 1, 1);
       row_.mean.add(row_.place_of(cell), measure_low(particles, frame, density));
-      prefetch_third(state_.particles, cell.local + 1, 2);
       laps.finished(Phase::moments);
     }
     drift(cell, dt, laps, events);
@@ -154,14 +150,12 @@ void Hdp::advance_cell(const control::Situation& now, const Cell& cell, Laps& la
   };
 
   kick_all();
-  prefetch_third(state_.particles, cell.local + 1, 0);
   if (switch_.standing(row_.place_of(cell)) == control::Standing::kinetic) {
     advance_kinetic(now, cell, laps);
   } else {
     switch_.advance_particles(cell, fading_, row_);
     laps.finished(Phase::collisions);
   }
-  prefetch_third(state_.particles, cell.local + 1, 2);
   kick_all();
 }
 
@@ -200,7 +194,6 @@ void Hdp::advance_kinetic(const control::Situation& now, const Cell& cell, Laps&
   for (int k = 0; k < conserved_modes; ++k) job.carry[k] += handed[k] / 2;
   CollisionTerm::Outcome outcome;
   collisions.collide_signed(state_.particles[cell.local], partners(cell), job, span_, random, laps, outcome);
-  prefetch_third(state_.particles, cell.local + 1, 1);
   row_.mean.set(place, outcome.expected.mean);
   row_.end.set(place, outcome.expected.end);
   ohm_.note(cell, span_, outcome.friction);

@@ -6,7 +6,6 @@
 #include "control/collision_span.hpp"
 #include "control/constants.hpp"
 #include "particles/deposit.hpp"
-#include "particles/prefetch.hpp"
 #include "scheme/shot_noise.hpp"
 
 namespace devia {
@@ -82,7 +81,6 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
 void Pic::advance_velocities(const Cell& cell, double dt, Census::Events& events, Laps& laps) {
   const bool in_halves = physics_.is_driven();
   const bool kicks_first = state_.clock.step % 2 == 0;
-  prefetch_third(state_.particles, cell.local + 1, 0);
   Impulse impulse = weighting_.impulse(cell, in_halves ? dt / 2 : dt);
   events.supplied_energy += add_outside_impulse(physics_, state_, cell, dt, impulse);
   const auto kick_if = [&](bool due) {
@@ -90,11 +88,9 @@ void Pic::advance_velocities(const Cell& cell, double dt, Census::Events& events
     laps.finished(Phase::push);
   };
   kick_if(in_halves || kicks_first);
-  prefetch_third(state_.particles, cell.local + 1, 1);
   if (span_ > 0) collide(cell, span_, events);
   laps.finished(Phase::collisions);
   kick_if(in_halves || !kicks_first);
-  prefetch_third(state_.particles, cell.local + 1, 2);
 }
 
 /// Collisions, and whatever else the terms do between the two halves of the kick.
