@@ -1,5 +1,7 @@
 #include "devia/collisions/binary.hpp"
 
+#include <optional>
+
 #include "collisions/variates.hpp"
 #include "core/magnitude.hpp"
 #include "core/prefetch.hpp"
@@ -18,23 +20,30 @@ HWY_INLINE Floats3 axes_at(const Variates& variates, std::size_t place) {
   return {load(&variates.axes[0][place]), load(&variates.axes[1][place]), load(&variates.axes[2][place])};
 }
 
+/// A fixed angle needs none.
+using Dice = std::optional<RandomLanes>;
+
+HWY_INLINE Dice dice_for(Kernel kernel, Random& random) {
+  Dice dice;
+  if (kernel == Kernel::takizuka_abe || kernel == Kernel::nanbu) dice.emplace(random);
+  return dice;
+}
+
 /// 1 − cos θ.
-HWY_INLINE Floats deflection(Kernel kernel, Floats s, RandomLanes& dice) {
+HWY_INLINE Floats deflection(Kernel kernel, Floats s, Dice& dice) {
+  if (!dice) return hn::Min(s, all(2.0F));
   const Floats one = all(1.0F);
   if (kernel == Kernel::takizuka_abe) {
-    const Floats normal = dice.normals()[0];
+    const Floats normal = dice->normals()[0];
     const Floats twice_tan2 = hn::Min(s, all(1e8F)) * normal * normal;
     return twice_tan2 / hn::MulAdd(twice_tan2, all(0.5F), one);
   }
-  if (kernel == Kernel::nanbu) {
-    // coth a − 1/a = exp(−s), inverted by Jedynak's approximation.
-    const Floats spread = hn::Neg(hn::Expm1(df, hn::Neg(hn::Min(hn::Max(s, all(1e-20F)), all(5.0F)))));
-    const Floats y = one - spread;
-    const Floats a = y * polynomial<3>({3.0F, -2.6F, 0.7F}, y) / (spread * hn::MulAdd(y, all(0.1F), one));
-    const Floats floor = hn::Exp(df, all(-2.0F) * hn::Min(a, all(40.0F)));
-    return hn::Min(hn::Abs(hn::Log(df, hn::MulAdd(dice.uniform(), one - floor, floor))) / a, all(2.0F));
-  }
-  return hn::Min(s, all(2.0F));
+  // coth a − 1/a = exp(−s), inverted by Jedynak's approximation.
+  const Floats spread = hn::Neg(hn::Expm1(df, hn::Neg(hn::Min(hn::Max(s, all(1e-20F)), all(5.0F)))));
+  const Floats y = one - spread;
+  const Floats a = y * polynomial<3>({3.0F, -2.6F, 0.7F}, y) / (spread * hn::MulAdd(y, all(0.1F), one));
+  const Floats floor = hn::Exp(df, all(-2.0F) * hn::Min(a, all(40.0F)));
+  return hn::Min(hn::Abs(hn::Log(df, hn::MulAdd(dice->uniform(), one - floor, floor))) / a, all(2.0F));
 }
 
 /// One sub-step's s |u|³, in a unit of speed that keeps it in range.
@@ -71,7 +80,7 @@ class Encounter {
     k_ = u2 * hn::Sqrt(u2);
   }
 
-  HWY_INLINE void draw(Kernel kernel, const Strength& strength, RandomLanes& dice) {
+  HWY_INLINE void draw(Kernel kernel, const Strength& strength, Dice& dice) {
     const Floats k = deflection(kernel, strength.value / k_, dice);
     sideways_ = strength.half_speed * hn::Sqrt(hn::Max(sideways_ * k * (all(2.0F) - k), hn::Zero(df)));
     k_ = strength.half_speed * k;
@@ -115,7 +124,7 @@ HWY_INLINE void stir(Particles& particles, Random& random) {
 
 /// Pairs the particles from `low` up with those from `high` down, until they meet.
 HWY_INLINE void fold(const Streams<float>& streams, std::size_t low, std::size_t high, Kernel kernel,
-                     const Strength& strength, RandomLanes& dice, Random& random) {
+                     const Strength& strength, Dice& dice, Random& random) {
   const auto backwards = [](std::size_t count) HWY_ATTR {
     return hn::IndicesFromVec(
         df, hn::Max(hn::Set(di, static_cast<int>(count) - 1) - hn::Iota(di, 0), hn::Zero(di)));
@@ -163,7 +172,7 @@ HWY_FLATTEN void collide_in_rounds(Particles& particles, const BinaryCollisions 
   if (particles.size() >= fewest_stirred) stir(particles, random);
   const Streams<float> streams(particles);
   const Strength strength(settings);
-  RandomLanes dice(random);
+  Dice dice = dice_for(settings.kernel, random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
     const std::array<std::size_t, 3> ends{0, random.below(static_cast<std::uint32_t>(particles.size())),
                                           particles.size()};
@@ -182,7 +191,7 @@ void scatter_lanes(Particles& particles, Particles& partners, const BinaryCollis
   }
   const Strength strength(settings);
   const Variates& variates = Variates::get();
-  RandomLanes dice(random);
+  Dice dice = dice_for(settings.kernel, random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
     for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
       const Floats3 v = streams.velocity(i);

@@ -9,7 +9,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
-template <int D, bool Sideways = false>
+/// `Open` says that all axes are.
+template <int D, bool Open, bool Sideways = false>
 void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
              Departures& departures) {
   const Streams<float> streams(particles);
@@ -22,15 +23,14 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
     counts[a] = all(open[a] ? 1.0F : 0.0F);
   }
   const Upcoming upcoming = departures.soon;
-  const Floats stays = all(float{Departures::stays});
   std::size_t count = 0;
   std::array sideways{hn::Zero(di), hn::Zero(di)};
   auto index = hn::Iota(di, 0);
   for (std::size_t i = 0, end = particles.size(); i < end; i += lanes, index += hn::Set(di, lanes)) {
     upcoming.fetch<3 + D>(i);
     std::array<Floats, D> offsets;
-    Floats direction = stays;
-    Floats length2 = hn::Zero(df);
+    Floats direction;  // less `stays`
+    Floats length2;
     const Mask present = hn::RebindMask(df, index < hn::Set(di, static_cast<std::int32_t>(end)));
 #pragma GCC unroll 3
     for (int a = 0; a < D; ++a) {
@@ -39,23 +39,25 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
       const Floats whole = hn::Floor(position);
       offsets[a] = hn::Min(position - whole, all(1 - 0x1p-24F));
       if (a == 0) offsets[a] = hn::CopySignToAbs(offsets[a], offset);
-      const Floats shift = whole * counts[a];
-      direction = hn::MulAdd(shift, all(std::array{1.0F, 3.0F, 9.0F}[a]), direction);
-      length2 = hn::MulAdd(shift, shift, length2);
+      const Floats shift = Open ? whole : whole * counts[a];
+      direction = a == 0 ? shift : hn::MulAdd(shift, all(a == 1 ? 3.0F : 9.0F), direction);
+      length2 = a == 0 ? shift * shift : hn::MulAdd(shift, shift, length2);
     }
     const Mask near = length2 < all(D * square(Departures::reach(D)) + 0.5);
     if (HWY_UNLIKELY(!hn::AllFalse(df, hn::AndNot(near, present)))) {
-      direction = hn::IfThenElse(near, direction, all(float{Departures::far}));
+      direction = hn::IfThenElse(near, direction, all(float{Departures::far - Departures::stays}));
       for (int a = 0; a < D; ++a) offsets[a] = hn::IfThenElse(near, offsets[a], load(streams[3 + a] + i));
     }
     for (int a = 0; a < D; ++a) store(offsets[a], streams[3 + a] + i);
     constexpr float whole_numbers = 0x1p23F;  // from here on, a float's low bits count
-    hn::StoreU(hn::BitCast(di, direction + all(whole_numbers)) - hn::BitCast(di, all(whole_numbers)), di,
-               directions + i);
-    const Floats shift = hn::IfThenElseZero(present, direction - stays);
+    hn::StoreU(hn::BitCast(di, direction + all(whole_numbers + Departures::stays)) -
+                   hn::BitCast(di, all(whole_numbers)),
+               di, directions + i);
+    const Floats shift = hn::IfThenElseZero(present, direction);
     for (int side = 0; side < 2 && Sideways; ++side)
       sideways[side] -= hn::BitCast(di, hn::VecFromMask(df, shift == all(side == 0 ? -1.0F : 1.0F)));
-    const Packer leaving(Sideways ? hn::Abs(shift) > all(1.0F) : shift != hn::Zero(df));
+    const Packer leaving(Sideways ? hn::Abs(shift) > all(1.0F)
+                                  : hn::AndNot(direction == hn::Zero(df), present));
     hn::StoreU(hn::BitCast(di, leaving.pack(hn::BitCast(df, index))), di, leavers + count);
     count += leaving.count();
   }
@@ -69,9 +71,11 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
 
 void find_any(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
               Departures& departures) {
-  if (departures.sideways) return find_in<1, true>(particles, cells_per_speed, open, departures);
-  std::array{find_in<1>, find_in<2>, find_in<3>}[particles.dimensions() - 1](particles, cells_per_speed, open,
-                                                                             departures);
+  if (departures.sideways) return find_in<1, true, true>(particles, cells_per_speed, open, departures);
+  constexpr std::array kernels{find_in<1, false>, find_in<2, false>, find_in<3, false>, find_in<3, true>};
+  const int dimensions = particles.dimensions();
+  kernels[dimensions == 3 && open[0] && open[1] && open[2] ? 3 : dimensions - 1](particles, cells_per_speed,
+                                                                                 open, departures);
 }
 
 HWY_INLINE Mask go(const std::int32_t* directions, std::int32_t direction) {
@@ -83,7 +87,6 @@ template <int Sides>
 HWY_INLINE void pack(Particles& particles, const Departures& departures, const StreamsEnd* ends) {
   const std::int32_t* const directions = departures.directions.data();
   const Upcoming next = departures.next;
-  const Upcoming visited = departures.visited;
   with_streams(particles.streams(), [&](auto streams) HWY_ATTR {
     constexpr int stream_count = decltype(streams)::value;
     const Streams<float> values(particles);
@@ -91,7 +94,6 @@ HWY_INLINE void pack(Particles& particles, const Departures& departures, const S
     std::copy_n(ends, Sides, to.begin() + 1);
     for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
       next.fetch<stream_count>(i);
-      visited.fetch<stream_count>(i);
       std::array<Floats, stream_count> vectors;
 #pragma GCC unroll 8
       for (int s = 0; s < stream_count; ++s) vectors[s] = load(values[s] + i);
@@ -103,7 +105,7 @@ HWY_INLINE void pack(Particles& particles, const Departures& departures, const S
         to[k].first += going.count();
       }
     }
-    for (const Upcoming& cell : {next, visited}) cell.fetch_rest<stream_count>(particles.size());
+    next.fetch_rest<stream_count>(particles.size());
   });
 }
 

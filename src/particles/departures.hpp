@@ -36,7 +36,6 @@ struct Departures {
   // as long as all would. So each cell is asked for twice, a turn apart.
   Upcoming soon;
   Upcoming next;
-  Upcoming visited;  ///< next, as it is complete
   /// On a line most go to the next cell. If this is set, those are not listed but counted, down and up.
   std::optional<std::array<std::size_t, 2>> sideways;
 };

@@ -57,14 +57,11 @@ class Migration::Parts {
 
   void drift(const Cell& cell, double time, const Visit& complete) {
     const Vec3 cells_per_speed{time * per_width_[0], time * per_width_[1], time * per_width_[2]};
-    const std::size_t coming =
-        complete && closed_ + 1 < itinerary.order.size() ? itinerary.completions[closed_ + 1] : nowhere;
     for (std::size_t species = 0; species < species_.size(); ++species) {
       Particles& particles = (*species_[species])[cell.local];
       if (!particles.empty()) {
         departures_.soon = Upcoming(*species_[species], cell.local + 2);
         departures_.next = Upcoming(*species_[species], cell.local + 1);
-        departures_.visited = Upcoming(*species_[species], coming);
         departures_.sideways.reset();
         if (is_wide_open(cell, species)) departures_.sideways.emplace();
         find_departures(particles, cells_per_speed, open_, departures_);
@@ -99,7 +96,6 @@ class Migration::Parts {
   const Grid& grid;
 
  private:
-  static constexpr std::size_t nowhere = std::numeric_limits<std::size_t>::max();
   static constexpr std::int64_t unusual = std::numeric_limits<std::int64_t>::min();
 
   /// Cells that lie alike between the brick's faces have the same neighbourhood.
