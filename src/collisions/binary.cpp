@@ -122,37 +122,57 @@ HWY_INLINE void stir(Particles& particles, Random& random) {
   random = local;
 }
 
-/// Pairs the particles from `low` up with those from `high` down, until they meet.
-HWY_INLINE void fold(const Streams<float>& streams, std::size_t low, std::size_t high, Kernel kernel,
-                     const Strength& strength, Dice& dice, Random& random) {
+/// A run of particles that pair up from its two ends, until they meet.
+struct Fold {
+  std::size_t low;
+  std::size_t high;
+};
+
+/// Calls visit(encounter, first, second, order, mask) for the next `pairs` of a fold. The last two vectors
+/// may overlap outside the mask. Returns the encounter after the last.
+template <class Visit>
+HWY_INLINE Encounter* for_each_vector(Fold fold, std::size_t pairs, Encounter* encounter, Visit visit) {
   const auto backwards = [](std::size_t count) HWY_ATTR {
     return hn::IndicesFromVec(
         df, hn::Max(hn::Set(di, static_cast<int>(count) - 1) - hn::Iota(di, 0), hn::Zero(di)));
   };
+  std::size_t i = 0;
+  for (; i + lanes <= pairs; i += lanes)
+    visit(*encounter++, fold.low + i, fold.high - i - lanes, backwards(lanes),
+          [](Floats x) HWY_ATTR { return x; });
+  if (i < pairs) {
+    visit(*encounter++, fold.low + i, fold.high - pairs, backwards(pairs - i),
+          [mask = before(pairs, i)](Floats x) HWY_ATTR { return hn::IfThenElseZero(mask, x); });
+  }
+  return encounter;
+}
+
+/// The two go through each stage together, since either alone may be too short to keep the CPU busy.
+HWY_INLINE void collide_folds(const Streams<float>& streams, std::array<Fold, 2> folds, Kernel kernel,
+                              const Strength& strength, Dice& dice, Random& random) {
   std::array<Encounter, 16> encounters;
   const Variates& variates = Variates::get();
-  while (high - low > 1) {
-    const std::size_t pairs = HWY_MIN((high - low) / 2, encounters.size() * lanes);
-    // Calls visit(encounter, first, second, order, mask). The last two vectors may overlap outside the mask.
-    const auto for_each_vector = [&](auto visit) HWY_ATTR {
-      std::size_t i = 0;
-      for (; i + lanes <= pairs; i += lanes)
-        visit(encounters[i / lanes], low + i, high - i - lanes, backwards(lanes),
-              [](Floats x) HWY_ATTR { return x; });
-      if (i == pairs) return;
-      visit(encounters[i / lanes], low + i, high - pairs, backwards(pairs - i),
-            [mask = before(pairs, i)](Floats x) HWY_ATTR { return hn::IfThenElseZero(mask, x); });
+  for (;;) {
+    std::array<std::size_t, 2> pairs{};
+    pairs[0] = HWY_MIN((folds[0].high - folds[0].low) / 2, encounters.size() * lanes);
+    pairs[1] =
+        HWY_MIN((folds[1].high - folds[1].low) / 2, (encounters.size() * lanes - pairs[0]) / lanes * lanes);
+    if (pairs[0] + pairs[1] == 0) return;
+    const auto for_both = [&](auto visit) HWY_ATTR {
+      return for_each_vector(folds[1], pairs[1],
+                             for_each_vector(folds[0], pairs[0], encounters.data(), visit), visit);
     };
     std::size_t axis = random.bits();
-    for_each_vector([&](Encounter& encounter, std::size_t first, std::size_t second, auto order,
-                        auto mask) HWY_ATTR {
+    Encounter* const end = for_both([&](Encounter& encounter, std::size_t first, std::size_t second,
+                                        auto order, auto mask) HWY_ATTR {
       Floats3 relative;
       for (int a = 0; a < 3; ++a)
         relative[a] = mask(load(streams[a] + first) - hn::TableLookupLanes(load(streams[a] + second), order));
       encounter.approach(relative, axes_at(variates, axis += lanes), strength);
     });
-    for (std::size_t i = 0; i < pairs; i += lanes) encounters[i / lanes].draw(kernel, strength, dice);
-    for_each_vector(
+    for (Encounter* encounter = encounters.data(); encounter != end; ++encounter)
+      encounter->draw(kernel, strength, dice);
+    for_both(
         [&](Encounter& encounter, std::size_t first, std::size_t second, auto order, auto mask) HWY_ATTR {
           for (int a = 0; a < 3; ++a) {
             const Floats change = encounter.change(a);
@@ -160,8 +180,7 @@ HWY_INLINE void fold(const Streams<float>& streams, std::size_t low, std::size_t
             store(load(streams[a] + second) - mask(hn::TableLookupLanes(change, order)), streams[a] + second);
           }
         });
-    low += pairs;
-    high -= pairs;
+    for (int k = 0; k < 2; ++k) folds[k] = {folds[k].low + pairs[k], folds[k].high - pairs[k]};
   }
 }
 
@@ -174,10 +193,9 @@ HWY_FLATTEN void collide_in_rounds(Particles& particles, const BinaryCollisions 
   const Strength strength(settings);
   Dice dice = dice_for(settings.kernel, random);
   for (int substep = 0; substep < settings.substeps; ++substep) {
-    const std::array<std::size_t, 3> ends{0, random.below(static_cast<std::uint32_t>(particles.size())),
-                                          particles.size()};
-    for (int part = 0; part < 2; ++part)
-      fold(streams, ends[part], ends[part + 1], settings.kernel, strength, dice, random);
+    const std::size_t round = random.below(static_cast<std::uint32_t>(particles.size()));
+    collide_folds(streams, {{{0, round}, {round, particles.size()}}}, settings.kernel, strength, dice,
+                  random);
   }
 }
 
