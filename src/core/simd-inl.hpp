@@ -147,11 +147,12 @@ class Packer {
 
  private:
   using Order = decltype(hn::IndicesFromVec(df, hn::Zero(di)));
-  alignas(32) static constexpr std::array<std::array<std::int32_t, 8>, 256> orders = [] {
-    std::array<std::array<std::int32_t, 8>, 256> table{};
+  // In bytes, so that it stays in the first cache.
+  alignas(64) static constexpr std::array<std::array<std::uint8_t, 8>, 256> orders = [] {
+    std::array<std::array<std::uint8_t, 8>, 256> table{};
     for (unsigned mask = 0; mask < 256; ++mask) {
       for (int lane = 0, packed = 0; lane < 8; ++lane) {
-        if ((mask >> lane & 1U) != 0) table[mask][packed++] = lane;
+        if ((mask >> lane & 1U) != 0) table[mask][packed++] = static_cast<std::uint8_t>(lane);
       }
     }
     return table;
@@ -159,7 +160,8 @@ class Packer {
   static HWY_INLINE Order order(Mask mask) {
     std::array<std::uint8_t, 8> bits;
     hn::StoreMaskBits(df, mask, bits.data());
-    return hn::SetTableIndices(df, orders[bits[0]].data());
+    return hn::IndicesFromVec(
+        df, hn::PromoteTo(di, hn::LoadU(hn::Rebind<std::uint8_t, decltype(di)>(), orders[bits[0]].data())));
   }
 #else
   HWY_INLINE Floats pack(Floats value) const { return hn::Compress(value, order_); }

@@ -23,8 +23,8 @@ HWY_FLATTEN Deposit deposit_in(const Particles& particles) {
   const std::array<float, 3> origin{streams[0][0], streams[1][0], streams[2][0]};
   float spread = 0;
   for (int a = 0; a < 3; ++a)
-    spread = std::max(
-        {spread, std::abs(streams[a][size / 2] - origin[a]), std::abs(streams[a][size - 1] - origin[a])});
+    spread = std::max({spread, std::abs(streams[a][size > 1 ? 1 : 0] - origin[a]),
+                       std::abs(streams[a][size > 2 ? 2 : 0] - origin[a])});
   const double unit = magnitude_of(spread);
   const Floats slowness = all(1 / unit);
 

@@ -5,6 +5,7 @@
 
 #include "control/collision_span.hpp"
 #include "control/constants.hpp"
+#include "core/prefetch.hpp"
 #include "particles/deposit.hpp"
 #include "scheme/shot_noise.hpp"
 
@@ -55,6 +56,7 @@ void Pic::advance_cells(const control::Stride& stride, Census::Events& events) {
   for (const std::uint32_t local : migration_.order()) {
     const Cell& cell = grid_.cells()[local];
     laps.next_turn();
+    prefetch(&grid_.cells()[std::min<std::size_t>(local + 4, grid_.cells().size() - 1)]);
     Particles& particles = state_.particles[cell.local];
     advance_velocities(cell, stride.dt, events, laps);
     if (stride.arrives) {
