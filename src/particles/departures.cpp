@@ -10,12 +10,11 @@ HWY_BEFORE_NAMESPACE();
 namespace devia::HWY_NAMESPACE {
 
 /// `Open` says that all axes are.
-template <int D, bool Open, bool Sideways = false>
+template <int D, bool Open>
 void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
              Departures& departures) {
   const Streams<float> streams(particles);
   std::int32_t* const directions = departures.directions.data();
-  std::int32_t* const leavers = departures.leavers.data();
   std::array<Floats, D> reach;
   std::array<Floats, D> counts;
   for (int a = 0; a < D; ++a) {
@@ -23,15 +22,11 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
     counts[a] = all(open[a] ? 1.0F : 0.0F);
   }
   const Upcoming upcoming = departures.soon;
-  std::size_t count = 0;
-  std::array sideways{hn::Zero(di), hn::Zero(di)};
-  auto index = hn::Iota(di, 0);
-  for (std::size_t i = 0, end = particles.size(); i < end; i += lanes, index += hn::Set(di, lanes)) {
+  for (std::size_t i = 0, end = particles.size(); i < end; i += lanes) {
     upcoming.fetch<3 + D>(i);
     std::array<Floats, D> offsets;
     Floats direction;  // less `stays`
     Floats length2;
-    const Mask present = hn::RebindMask(df, index < hn::Set(di, static_cast<std::int32_t>(end)));
 #pragma GCC unroll 3
     for (int a = 0; a < D; ++a) {
       const Floats offset = load(streams[3 + a] + i);
@@ -44,7 +39,7 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
       length2 = a == 0 ? shift * shift : hn::MulAdd(shift, shift, length2);
     }
     const Mask near = length2 < all(D * square(Departures::reach(D)) + 0.5);
-    if (HWY_UNLIKELY(!hn::AllFalse(df, hn::AndNot(near, present)))) {
+    if (HWY_UNLIKELY(!hn::AllTrue(df, near))) {
       direction = hn::IfThenElse(near, direction, all(float{Departures::far - Departures::stays}));
       for (int a = 0; a < D; ++a) offsets[a] = hn::IfThenElse(near, offsets[a], load(streams[3 + a] + i));
     }
@@ -53,29 +48,44 @@ void find_in(Particles& particles, const Vec3& cells_per_speed, const std::array
     hn::StoreU(hn::BitCast(di, direction + all(whole_numbers + Departures::stays)) -
                    hn::BitCast(di, all(whole_numbers)),
                di, directions + i);
-    const Floats shift = hn::IfThenElseZero(present, direction);
+  }
+  upcoming.fetch_rest<3 + D>(particles.size());
+  hn::StoreU(hn::Set(di, Departures::stays), di, directions + particles.size());
+}
+
+/// In a loop of its own, or each vector would wait until the last one's place in the list is known.
+template <bool Sideways>
+HWY_INLINE void list_leavers(std::size_t size, Departures& departures) {
+  const std::int32_t* const directions = departures.directions.data();
+  std::int32_t* const leavers = departures.leavers.data();
+  std::size_t count = 0;
+  std::array sideways{hn::Zero(di), hn::Zero(di)};
+  auto index = hn::Iota(di, 0);
+  for (std::size_t i = 0; i < size; i += lanes, index += hn::Set(di, lanes)) {
+    const auto shift = hn::LoadU(di, directions + i) - hn::Set(di, Departures::stays);
     for (int side = 0; side < 2 && Sideways; ++side)
-      sideways[side] -= hn::BitCast(di, hn::VecFromMask(df, shift == all(side == 0 ? -1.0F : 1.0F)));
-    const Packer leaving(Sideways ? hn::Abs(shift) > all(1.0F)
-                                  : hn::AndNot(direction == hn::Zero(df), present));
+      sideways[side] -= hn::VecFromMask(di, shift == hn::Set(di, 2 * side - 1));
+    const Packer leaving(hn::RebindMask(df, hn::Abs(shift) > hn::Set(di, Sideways ? 1 : 0)));
     hn::StoreU(hn::BitCast(di, leaving.pack(hn::BitCast(df, index))), di, leavers + count);
     count += leaving.count();
   }
-  hn::StoreU(hn::Set(di, Departures::stays), di, directions + particles.size());
-  upcoming.fetch_rest<3 + D>(particles.size());
   departures.count = count;
-  departures.staying = particles.size() - count;
-  for (int side = 0; side < 2 && Sideways; ++side)
-    departures.staying -= (*departures.sideways)[side] = hn::GetLane(hn::SumOfLanes(di, sideways[side]));
+  departures.staying = size - count;
+  if constexpr (Sideways) {
+    auto& counts = departures.sideways.emplace();
+    for (int side = 0; side < 2; ++side)
+      departures.staying -= counts[side] = hn::GetLane(hn::SumOfLanes(di, sideways[side]));
+  }
 }
 
 void find_any(Particles& particles, const Vec3& cells_per_speed, const std::array<bool, 3>& open,
               Departures& departures) {
-  if (departures.sideways) return find_in<1, true, true>(particles, cells_per_speed, open, departures);
   constexpr std::array kernels{find_in<1, false>, find_in<2, false>, find_in<3, false>, find_in<3, true>};
   const int dimensions = particles.dimensions();
   kernels[dimensions == 3 && open[0] && open[1] && open[2] ? 3 : dimensions - 1](particles, cells_per_speed,
                                                                                  open, departures);
+  departures.sideways ? list_leavers<true>(particles.size(), departures)
+                      : list_leavers<false>(particles.size(), departures);
 }
 
 HWY_INLINE Mask go(const std::int32_t* directions, std::int32_t direction) {
