@@ -64,7 +64,7 @@ def traffic(side: int, brick: int, per_cell: float, poisson: bool) -> Traffic:
     return total
 
 
-def main(latency: float = 2, bandwidth: float = 1, particle: float = 32) -> None:
+def main(latency: float = 2, bandwidth: float = 1, particle: float = 28) -> None:
     print("| field | cells, particles a cell | ranks | messages | work (ms) | traffic (ms) | share of work |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for poisson, brick, per_cell in (True, 16, 200), (True, 32, 1000), (False, 16, 200):

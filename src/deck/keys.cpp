@@ -84,7 +84,7 @@ const std::vector<Key>& keys() {
 
     {"particles.weight", spelt(d.particles.weight), "mass of one signed particle, or of one particle of pic; auto follows "
      "particles.per_cell", [](Config& c, Text t) { return positive_or("auto", c, c.particles.weight, t); }, with_markers},
-    {"particles.per_cell", spelt(d.particles.per_cell), "mean count in a cell: of markers, or that the auto weight aims for; coarse "
+    {"particles.per_cell", spelt(d.particles.per_cell), "mean count in a cell: of markers, or that the auto weight aims for where the plasma is disturbed; coarse "
      "ones come on top", [](Config& c, Text t) { return set(c.particles.per_cell, at_least(1, t)); },
      with_fixed_weight},
     {"particles.coarse_ratio", spelt(d.particles.coarse_ratio), "least number of coarse particles for each signed one in a cell; auto is 0.1, "

@@ -12,8 +12,9 @@
 namespace devia {
 namespace {
 
-/// More would outgrow the cache, and fewer leave more rows waiting for the next strip.
-constexpr int strip_rows = 8;
+/// More would outgrow the cache, and fewer leave more rows waiting for the next strip. The order of arrivals
+/// follows from it, so it depends on the box and not on a rank's brick.
+int strip_rows(const Box& box) { return box.cells[0] > 32 ? 4 : 8; }
 
 Vec3 shift_of(int direction, int dimensions) {
   if (dimensions == 1) return {1.0 * (direction - Departures::stays), 0, 0};
@@ -41,7 +42,7 @@ Vec3 fly(float* values, const Vec3& cells_per_speed, int dimensions) {
 class Migration::Parts {
  public:
   Parts(const Grid& grid, std::vector<Species*> species, Order order)
-      : itinerary(grid, order == Order::in_strips ? strip_rows : grid.box().cells[1]),
+      : itinerary(grid, order == Order::in_strips ? strip_rows(grid.box()) : grid.box().cells[1]),
         post(grid.comm()),
         grid(grid),
         is_prompt_(order == Order::in_strips),

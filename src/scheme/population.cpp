@@ -141,6 +141,7 @@ void PopulationControl::resample(const Situation& now, const Cell& cell, Trigger
   } else {
     multiply(particles, gain, random);
   }
+  if (cell.local > 0) prefetch_after(state_.particles, cell.local - 1);  // again: a busy CPU drops requests
   const LowMoments after = measure_low(particles, m, density / gain);
   for (std::size_t k = 0; k < after.size(); ++k)
     state_.carry[static_cast<int>(k)][cell.at] += kept * before[k] - after[k];
