@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 from devia.output import Output  # noqa: E402
@@ -42,7 +43,7 @@ def run(devia: Path, folder: Path, per_cell: int, switch: bool) -> Output:
     return Output(folder / name)
 
 
-def heat_flux(output: Output) -> np.ndarray:
+def heat_flux(output: Output) -> NDArray[np.float64]:
     return np.array([output.mesh(f"heat_flux/{axis}") for axis in "xyz"])
 
 
