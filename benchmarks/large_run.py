@@ -3,6 +3,7 @@
 
     benchmarks/large_run.py DEVIA [--section.key=value ...]
 
+Both boxes are long enough to start from one weight.
 The large run stops at a checkpoint halfway, and is restarted. It needs about 8 GB of memory, and 10 GB of
 disk in the working directory.
 """
@@ -15,18 +16,18 @@ from pathlib import Path
 
 DECK = """
 [time]
-end = 2.5
+end = 5
 [initial]
-density = 1 + 0.05*sin(2*pi*(x + y)/8)
+density = 1 + 0.05*sin(2*pi*(x + y)/16)
 [collisions]
 model = landau
 coefficient = 10
 [particles]
 per_cell = 400
 [output]
-interval = 1.25
+interval = 2.5
 [checkpoint]
-interval = 1.25
+interval = 2.5
 keep = 1
 """
 NOT_STEPPING = ("setup", "output", "checkpoint")
@@ -38,9 +39,9 @@ def measure(command: list[str], cells: tuple[int, int, int]) -> tuple[float, flo
         folder = Path(name)
         (folder / "run.ini").write_text(DECK)
         grid = [f"--grid.cells={','.join(map(str, cells))}",
-                f"--grid.length={','.join(f'{n}/4' for n in cells)}"]
+                f"--grid.length={','.join(f'{n}/2' for n in cells)}"]
         peak_memory = 0
-        for flags in (["--time.end=1.25"], ["--restart"]):
+        for flags in (["--time.end=2.5"], ["--restart"]):
             subprocess.run([command[0], "run.ini", "--quiet", *grid, *flags, *command[1:]],
                            cwd=folder, check=True)
             summary = json.loads((folder / "run" / "summary.json").read_text())

@@ -7,14 +7,13 @@
 
 namespace devia {
 
-Itinerary::Itinerary(const Grid& grid, int strip_rows) : box_(grid.box()), strip_rows_(strip_rows) {
+Itinerary::Itinerary(const Grid& grid, const std::array<int, 2>& strip) : box_(grid.box()), strip_(strip) {
   const auto cells = grid.cells();
   const auto count = static_cast<std::uint32_t>(cells.size());
   order.resize(count);
   std::iota(order.begin(), order.end(), 0);
   completions = turns = order;
-  std::ranges::stable_sort(order, {},
-                           [&](std::uint32_t local) { return cells[local].index[1] / strip_rows; });
+  std::ranges::stable_sort(order, {}, [&](std::uint32_t local) { return strip_of(cells[local].index); });
   for (std::uint32_t turn = 0; turn < count; ++turn) turns[order[turn]] = turn;
 
   complete = turns;

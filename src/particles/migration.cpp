@@ -12,9 +12,11 @@
 namespace devia {
 namespace {
 
-/// More would outgrow the cache, and fewer leave more rows waiting for the next strip. The order of arrivals
-/// follows from it, so it depends on the box and not on a rank's brick.
-int strip_rows(const Box& box) { return box.cells[0] > 32 ? 4 : 8; }
+/// A larger strip would outgrow the cache, and a smaller one leaves more cells waiting for the next.
+std::array<int, 2> strip_for(const Box& box, Migration::Order order) {
+  if (order == Migration::Order::in_strips && box.cells[2] > 1) return {32, 8};
+  return {box.cells[0], box.cells[1]};
+}
 
 Vec3 shift_of(int direction, int dimensions) {
   if (dimensions == 1) return {1.0 * (direction - Departures::stays), 0, 0};
@@ -42,7 +44,7 @@ Vec3 fly(float* values, const Vec3& cells_per_speed, int dimensions) {
 class Migration::Parts {
  public:
   Parts(const Grid& grid, std::vector<Species*> species, Order order)
-      : itinerary(grid, order == Order::in_strips ? strip_rows(grid.box()) : grid.box().cells[1]),
+      : itinerary(grid, strip_for(grid.box(), order)),
         post(grid.comm()),
         grid(grid),
         is_prompt_(order == Order::in_strips),
@@ -61,8 +63,8 @@ class Migration::Parts {
     for (std::size_t species = 0; species < species_.size(); ++species) {
       Particles& particles = (*species_[species])[cell.local];
       if (!particles.empty()) {
-        departures_.soon = Upcoming(*species_[species], cell.local + 2);
-        departures_.next = Upcoming(*species_[species], cell.local + 1);
+        departures_.soon = Upcoming(*species_[species], after(cell, 2));
+        departures_.next = Upcoming(*species_[species], after(cell, 1));
         departures_.sideways.reset();
         if (is_wide_open(cell, species)) departures_.sideways.emplace();
         find_departures(particles, cells_per_speed, open_, departures_);
@@ -98,6 +100,11 @@ class Migration::Parts {
 
  private:
   static constexpr std::int64_t unusual = std::numeric_limits<std::int64_t>::min();
+
+  /// The cell whose turn is so many later, or the last.
+  std::size_t after(const Cell& cell, std::size_t turns) const {
+    return itinerary.order[std::min(itinerary.turns[cell.local] + turns, itinerary.order.size() - 1)];
+  }
 
   /// Cells that lie alike between the brick's faces have the same neighbourhood.
   void plan_neighbourhood(const Cell& cell) {

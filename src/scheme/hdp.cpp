@@ -24,6 +24,15 @@ Gyration::Complex share_ahead(Gyration::Complex x) {
   return share / std::max(1.0, std::abs(share));
 }
 
+/// The first cells of an order, as far as they follow each other along x and fit in a CellRow.
+std::span<const Cell> row_from(const Grid& grid, std::span<const std::uint32_t> order) {
+  const std::size_t length = grid.extent()[0];
+  const std::size_t most = std::min(CellRow::most, length - order[0] % length);
+  std::size_t size = 1;
+  while (size < most && order[size] == order[0] + size) ++size;
+  return grid.cells().subspan(order[0], size);
+}
+
 }  // namespace
 
 Hdp::Hdp(const Config& config, Physics& physics, State& state, Timers& timers)
@@ -82,10 +91,9 @@ void Hdp::prepare_particles(const control::Situation& now, double dt, Census::Ev
 
 void Hdp::advance_cells(const control::Situation& now, double dt, Census::Events& events) {
   Laps laps(timers_);
-  const auto& order = migration_->order();
+  const std::span order(migration_->order());
   for (std::size_t turn = 0; turn < order.size(); turn += row_.cells.size()) {
-    const std::size_t length = grid_.extent()[0];
-    row_.cells = grid_.cells().subspan(order[turn], std::min(CellRow::most, length - order[turn] % length));
+    row_.cells = row_from(grid_, order.subspan(turn));
     laps.next_turn();
     find_handed(fluid_.midpoint(), fluid_.closure_rate(), state_.handover, state_.clock.step > 1, dt, row_);
     span_ > 0 ? advance_row(now, dt, laps, events) : coast(dt, laps, events);

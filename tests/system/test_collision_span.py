@@ -39,6 +39,13 @@ def test_a_plane_wave_is_that_of_a_line(devia, method, deck, noise):
 
 
 @pytest.mark.parametrize("method", ["hdp", "pic"])
+def test_ranks_that_cut_across_the_strips_change_no_bit(devia, method):
+    keys = {"grid.cells": "45, 11, 3", "grid.length": "2*pi, 1.5, 0.4", "run.method": method,
+            "particles.per_cell": 60, "time.end": 0.5}
+    assert_same_bits(devia(LANDAU, keys), devia(LANDAU, keys, ranks=6))
+
+
+@pytest.mark.parametrize("method", ["hdp", "pic"])
 def test_a_restart_from_any_of_the_three_has_the_same_bits(devia, method):
     keys = {**CUBES, "run.method": method, "particles.per_cell": 60, "time.end": 1}
     whole = devia(LANDAU, keys)
