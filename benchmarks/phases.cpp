@@ -61,7 +61,7 @@ std::vector<Case> cases() {
                   {collisions, {20}},
                   {sampling, {10}},
                   {resampling, {40}}})},
-      {"pic 1D", {"run.method=pic"}, on_a_line({{moments, {20}}, {collisions, {90}}})},
+      {"pic 1D", {"run.method=pic"}, on_a_line({{moments, {10}}, {collisions, {90}}})},
       {"markers 1D",
        {"run.method=markers", "collisions.model=none"},
        {{field, each_cell(300)}, {moments, {40}}, {push, {80}}, {migration, {25}}, {census, each_cell(150)}}},
