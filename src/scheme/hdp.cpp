@@ -58,6 +58,7 @@ Census::Events Hdp::step(const control::Stride& stride, const control::Situation
   span_ = control::collision_span(now, stride);
   state_.clock.collision_lead += span_ - dt;
   steps_ahead_ = std::round(state_.clock.collision_lead / dt);
+  steps_behind_ = std::round(span_ / dt) - 1 - steps_ahead_;
   step_share_ = dt / natural_step(now, dt);
   arrives_ = stride.arrives;
   Census::Events events;
@@ -232,12 +233,13 @@ void Hdp::add_sources(const Cell& cell, const CollisionTerm::Job& job, const Low
   row_.emission.set(place, emission);
 
   // Noise in the low moments is cancelled over a natural step: to do that more often costs more particles.
+  // What is handed must not wait, so the particles get that of the whole span now.
   LowMoments correction;
   LowMoments carry;
   for (std::size_t k = 0; k < correction.size(); ++k) {
     const double counter_noise = -corrected_share * outcome.noise[k];
-    carry[k] = (1 - step_share_) * (job.carry[k] - handed[k] / 2 + counter_noise);
-    if (k < conserved_modes) carry[k] -= steps_ahead_ * handed[k];
+    carry[k] = (1 - step_share_) * (job.carry[k] - (0.5 + steps_behind_) * handed[k] + counter_noise) -
+               steps_ahead_ * handed[k];
     correction[k] = counter_noise - carry[k];
     if (k < conserved_modes)
       correction[k] += handed[k] / 2 - step_share_ * control::pull * outcome.expected.end[k];

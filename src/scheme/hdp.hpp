@@ -54,11 +54,12 @@ class Hdp final : public Scheme {
   Halo nearest_;   ///< one layer, for slopes
   Field settled_;  ///< stress and heat flux after the collisions, before the drift
   Gyration gyration_;
-  double span_ = 0;         ///< as in control::collision_span
-  double steps_ahead_ = 0;  ///< that it reaches beyond this one
-  double step_share_ = 1;   ///< this step over the natural one
-  double fading_ = 1;       ///< as in control::Reweighing
-  bool arrives_ = false;    ///< this step does, so `observe` may follow
+  double span_ = 0;          ///< as in control::collision_span
+  double steps_ahead_ = 0;   ///< that it reaches beyond this one
+  double steps_behind_ = 0;  ///< and before it
+  double step_share_ = 1;    ///< this step over the natural one
+  double fading_ = 1;        ///< as in control::Reweighing
+  bool arrives_ = false;     ///< this step does, so `observe` may follow
   bool stepped_ = false;
 };
 

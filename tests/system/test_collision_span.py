@@ -38,6 +38,13 @@ def test_a_plane_wave_is_that_of_a_line(devia, method, deck, noise):
     assert_noise(errors["stress_xx"], *noise[2:], "stress")
 
 
+def test_a_shorter_step_brings_no_bias(devia):
+    """Momentum that waits on the grid, as noise may, would put 1 % into the temperature."""
+    keys = {"grid.cells": "24, 2, 2", "grid.length": "2*pi, pi/6, pi/6", "time.step": 0.008,
+            "run.method": "hdp", "particles.per_cell": 20000}
+    assert_noise(devia(BGK, keys).errors(BGK)["temperature"], 0.33, 0.05)
+
+
 @pytest.mark.parametrize("method", ["hdp", "pic"])
 def test_ranks_that_cut_across_the_strips_change_no_bit(devia, method):
     keys = {"grid.cells": "45, 11, 3", "grid.length": "2*pi, 1.5, 0.4", "run.method": method,
