@@ -63,8 +63,8 @@ class Migration::Parts {
     for (std::size_t species = 0; species < species_.size(); ++species) {
       Particles& particles = (*species_[species])[cell.local];
       if (!particles.empty()) {
-        departures_.soon = Upcoming(*species_[species], after(cell, 2));
-        departures_.next = Upcoming(*species_[species], after(cell, 1));
+        departures_.soon = Upcoming((*species_[species])[after(cell, 2)]);
+        departures_.next = Upcoming((*species_[species])[after(cell, 1)]);
         departures_.sideways.reset();
         if (is_wide_open(cell, species)) departures_.sideways.emplace();
         find_departures(particles, cells_per_speed, open_, departures_);

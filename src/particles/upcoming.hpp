@@ -12,12 +12,10 @@ namespace devia {
 class Upcoming {
  public:
   Upcoming() = default;
-  Upcoming(const Species& species, std::size_t cell) {
-    if (cell >= species.size()) return;
-    first_ = species[cell].stream(0);
-    pitch_ = species[cell].stream(1) - first_;
-    end_ = species[cell].empty() ? 0 : std::min(species[cell].size() + line / 2, most);
-  }
+  explicit Upcoming(const Particles& cell)
+      : first_(cell.stream(0)),
+        pitch_(cell.stream(1) - first_),
+        end_(cell.empty() ? 0 : std::min(cell.size() + line / 2, most)) {}
 
   /// Starts to fetch the first S streams around particle i.
   template <int S>
